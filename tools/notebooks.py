@@ -1,0 +1,135 @@
+"""Keep the notebooks, their stored outputs and the exported modules in step.
+
+python -m tools.notebooks check-exports
+python -m tools.notebooks check-outputs [NOTEBOOK...]
+python -m tools.notebooks refresh [NOTEBOOK...]
+"""
+
+import argparse
+import copy
+import difflib
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+KERNEL = {"display_name": "python3", "language": "python", "name": "python3"}
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def all_notebooks() -> list[Path]:
+    found = (ROOT / "nbs").rglob("*.ipynb")
+    return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
+
+
+def executed(notebook: NotebookNode, folder: Path) -> NotebookNode:
+    """A copy with new outputs, less what changes from run to run or needs a live kernel."""
+    notebook = copy.deepcopy(notebook)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for cell in cells:
+        cell.metadata = {"tags": ["skip-execution"]} if "#| eval: false" in cell.source else {}
+        cell.outputs = []
+    if cells:
+        NotebookClient(
+            notebook,
+            timeout=600,
+            resources={"metadata": {"path": folder}},
+            coalesce_streams=True,
+            extra_arguments=["--log-level=ERROR"],
+        ).execute()
+    notebook.metadata = {"kernelspec": KERNEL}
+    for cell in cells:
+        cell.metadata, cell.execution_count = {}, None
+        cell.outputs = [
+            output
+            for output in cell.outputs
+            if output.get("name") != "stderr" and WIDGET not in output.get("data", {})
+        ]
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = None
+    return notebook
+
+
+def refresh(path: Path) -> str:
+    nbformat.write(executed(nbformat.read(path, 4), path.parent), path)
+    return ""
+
+
+def _readable(notebook: NotebookNode) -> list[str]:
+    """The stored outputs, with numbers cut to four digits: the last ones vary between CPUs."""
+
+    def shorten(match: re.Match[str]) -> str:
+        return f"{round(float(match[0]), 8) + 0.0:.4g}"
+
+    lines = []
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            for part in output.get("data", {"text": output.get("text", "")}).values():
+                text = part if isinstance(part, str) else json.dumps(part, sort_keys=True)
+                text = re.sub(r"data-[0-9a-f]{32}", "data", text)  # Altair's hash of the digits
+                text = re.sub(r"-?\d+\.\d+(e[-+]\d\d?\b)?|-?\b\de-\d\d\b", shorten, text)
+                lines += text.replace("><", ">\n<").splitlines()
+    return lines
+
+
+def stale_outputs(path: Path) -> str:
+    stored = nbformat.read(path, 4)
+    old, new = _readable(stored), _readable(executed(stored, path.parent))
+    if old == new:
+        return ""
+    difference = list(difflib.unified_diff(old, new, "stored", "current", n=0, lineterm=""))
+    shown = "\n".join(line[:200] for line in difference[:12])
+    return f"{path}: the stored outputs are stale; run `make refresh`\n{shown}"
+
+
+def stale_exports() -> list[str]:
+    """Export into a scratch copy of the project and name the modules that differ."""
+
+    def modules(root: Path) -> dict[Path, str]:
+        found = (root / "recipcoop").rglob("*.py")
+        return {path.relative_to(root): path.read_text(encoding="utf-8") for path in found}
+
+    current = modules(ROOT)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        shutil.copy(ROOT / "settings.ini", scratch)
+        shutil.copytree(ROOT / "nbs", scratch / "nbs")
+        (scratch / "recipcoop").mkdir()
+        for by_hand in ("__init__.py", "__main__.py"):
+            shutil.copy(ROOT / "recipcoop" / by_hand, scratch / "recipcoop")
+        subprocess.run([Path(sys.executable).with_name("nbdev_export")], cwd=scratch, check=True)
+        expected = modules(scratch)
+    return [
+        f"{name} does not match the notebooks; run `make export`"
+        for name in sorted(current.keys() | expected.keys())
+        if current.get(name) != expected.get(name)
+    ]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("job", choices=["check-exports", "check-outputs", "refresh"])
+    parser.add_argument("notebooks", nargs="*", type=Path)
+    arguments = parser.parse_args()
+    if arguments.job == "check-exports":
+        problems = stale_exports()
+    else:
+        job = refresh if arguments.job == "refresh" else stale_outputs
+        with ProcessPoolExecutor() as pool:
+            problems = list(filter(None, pool.map(job, arguments.notebooks or all_notebooks())))
+    print("\n".join(problems) or f"{arguments.job}: ok")
+    return 1 if problems else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
