@@ -282,5 +282,5 @@ class Scenario:
     def __repr__(self) -> str:
         return (
             f"<Scenario {self.name!r}: actors {self._structure.size:,}, relationships "
-            f"{len(self._structure.depender):,}, events {len(self.events)}, periods {self.periods:,}>"
+            f"{len(self._structure.depender):,}, periods {self.periods:,}>"
         )

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['simulate', 'ensemble']
 
-# %% ../../nbs/engine/13_simulation.ipynb #33e2563a
-from collections.abc import Iterable, Sized
+# %% ../../nbs/engine/13_simulation.ipynb #32fd40dc
+from collections.abc import Callable, Iterable, Sized
 
 import numpy as np
 
@@ -62,14 +62,17 @@ def simulate(
         mean_trust = trust.mean(axis=1)
     return Run(scenario, seed, actions, trust, reputation, signals, mean_trust, final_trust)
 
-# %% ../../nbs/engine/13_simulation.ipynb #ca424c03
-def _record(state: State, seeds: tuple[int, ...] | None) -> Ensemble:
+# %% ../../nbs/engine/13_simulation.ipynb #098b8e3d
+def _record(
+    state: State, seeds: tuple[int, ...] | None, each_period: Callable[[], None] = lambda: None
+) -> Ensemble:
     """Play `state` to its end and keep every run's actions and trust."""
     structure, length = state.scenario._structure, state.scenario.periods + 1
     levels = np.empty((state.runs, length, structure.size))
     trust = np.empty((state.runs, length, len(structure.depender)))
     for t in state.play():
         levels[:, t], trust[:, t] = state.actions.T, state.trust.T
+        each_period()
     return Ensemble(state.scenario, seeds, structure.from_unit(levels), trust)
 
 
