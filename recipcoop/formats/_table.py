@@ -81,9 +81,8 @@ class RawTable:
 
     def _distinct(self, column: str) -> tuple[Any, list[Any]]:
         if (header := self.find(column)) is None:
-            raise InputError(
-                f"{self.source}: there is no column {column!r}. {_suggest(column, self.frame)}"
-            )
+            remedy = _suggest(column, self.frame.columns)
+            raise InputError(f"{self.source}: there is no column {column!r}. {remedy}")
         codes, cells = pd.factorize(self.frame[header].to_numpy())
         return codes, list(cells)
 
@@ -109,7 +108,7 @@ class RawTable:
         values, mark = np.full(len(cells), np.nan), self.decimal
 
         def where(index: int) -> str:
-            row = self.frame.index[np.argmax(codes == index)]
+            row = self.frame.index[int(np.argmax(codes == index))]
             return f"{self.source}: row {row}, {column}: {_as_text(cells[index])[:60]!r}"
 
         for index, cell in enumerate(cells):
