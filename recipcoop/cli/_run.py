@@ -13,7 +13,7 @@ import click
 from ._shared import announce, open_scenario, out_option
 from ..errors import InputError
 
-# %% ../../nbs/cli/02__run.ipynb #adec7d77
+# %% ../../nbs/cli/02__run.ipynb #e368de03
 @click.command("run")
 @click.argument("scenario")
 @click.option(
@@ -25,7 +25,8 @@ from ..errors import InputError
 def command(scenario: str, seed: int | None, out: Path) -> None:
     """Simulate SCENARIO, a TOML file or an example's name.
 
-    Writes actions.csv, trust.csv, scenario.toml (the scenario as run) and report.html.
+    Writes actions.csv, trust.csv, scenario.toml (the scenario as run) and report.html. A
+    scenario.toml of your own is kept, and the scenario as run becomes scenario.as-run.toml.
     """
     from recipcoop.engine.simulation import simulate
 
@@ -34,6 +35,6 @@ def command(scenario: str, seed: int | None, out: Path) -> None:
         run = simulate(loaded, rng=seed)
     except InputError as error:
         raise InputError(f"{scenario}: {error}") from None
-    from recipcoop.views._run_report import findings
+    from recipcoop.views._run_report import findings, save_run
 
-    announce(findings(run), run.save(out))
+    announce(findings(run), save_run(run, out, inputs=[scenario]))

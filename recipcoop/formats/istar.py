@@ -47,6 +47,7 @@ class IStarModel:
     _kinds: Mapping[str, str]  # Each actor's name, and whether it is an agent, a role, ...
     _rows: tuple[Dependency, ...]
     _remarks: tuple[str, ...]
+    _side_table: str | None = None
     _unlisted: int = 0  # Dependencies that the side table has no row for
 
     @property
@@ -146,7 +147,7 @@ class IStarModel:
         or table that was edited there is kept, and the new one is written beside it."""
         from recipcoop.views._import_report import save_import
 
-        return save_import(self, folder)[1]
+        return save_import(self, folder).written
 
     def __repr__(self) -> str:
         return (
@@ -221,7 +222,9 @@ def _parse_istar(
         missing = count(unlisted, "dependency", "dependencies")
         side.notices.append(f"{side.source} has no row for {missing} of the model.")
     remarks = (*draft.notices, *side.notices)
-    return replace(model, _rows=tuple(rows), _remarks=remarks, _unlisted=unlisted)
+    return replace(
+        model, _rows=tuple(rows), _remarks=remarks, _side_table=side.source, _unlisted=unlisted
+    )
 
 
 def _content(source: PathLike | pd.DataFrame) -> tuple[bytes | pd.DataFrame, str]:
