@@ -212,7 +212,7 @@ class Scenario:
         s = self._structure
         columns = {key: getattr(s, key) for key in ("action", "baseline", "low", "high", "share")}
         overrides = {key: s.actors[key] for key in OVERRIDES if key in s.actors}
-        return pd.DataFrame({"name": s.actors["name"], **columns, **overrides})
+        return pd.DataFrame({"name": s.actors["name"].copy(), **columns, **overrides})
 
     @property
     def relationships(self) -> pd.DataFrame:
@@ -241,7 +241,7 @@ class Scenario:
         table = self._structure.dependencies
         columns = {key: filled(table, key, default) for key, default in defaults.items()}
         return pd.DataFrame(
-            columns | {key: table[key] for key in ("kind", "sequential") if key in table}
+            columns | {key: table[key].copy() for key in ("kind", "sequential") if key in table}
         )
 
     @property
