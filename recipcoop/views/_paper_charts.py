@@ -62,8 +62,8 @@ def targets_chart(summaries: Mapping[str, pd.DataFrame]) -> Chart:
     x = alt.X(
         "rate:Q",
         title="Configurations that meet the target",
-        axis=alt.Axis(format="%"),
-        scale=alt.Scale(domain=[0, 1]),
+        axis=alt.Axis(format="%", values=[0, 0.2, 0.4, 0.6, 0.8, 1]),
+        scale=alt.Scale(domain=[0, 1.1], nice=False),
     )
     base = alt.Chart(frame).encode(y=alt.Y("target:N", sort=None, title=None))
     bars = base.encode(x=x, yOffset=alt.YOffset("protocol:N", sort=list(summaries)))
@@ -105,9 +105,11 @@ def null_models_chart(scores: pd.DataFrame) -> Chart:
     chart = (bars + totals.encode(x="total:Q", y=y, text="total:Q")).properties(
         height=28 * len(scores)
     )
-    margin = scores["total"].iloc[0] - scores["total"].iloc[1:].max()
+    own, nulls = scores["total"].iloc[0], scores["total"].iloc[1:]
     return finish(
-        chart, f"The model scores {margin:g} points more than the best null model", width=440
+        chart,
+        f"The model scores {own:g}; null models score {nulls.min():g} to {nulls.max():g}",
+        width=440,
     )
 
 # %% ../../nbs/views/50__paper_charts.ipynb #57764baf
