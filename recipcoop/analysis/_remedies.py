@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._trials import Trial, start
+from ._trials import Trial, start_batch
 from ._words import listing, pairs, some_of
 from ..engine.scenario import Scenario
 from ..engine.timeline import Change
@@ -63,7 +63,7 @@ def remedies(row: Mapping[Any, Any], target: float, memory: int) -> list[Remedy]
 
 # %% ../../nbs/analysis/24__remedies.ipynb #28409e88
 def mean_cooperation(scenario: Scenario, seeds: tuple[int, ...]) -> float:
-    state = start(scenario, 1, seeds)
+    state = start_batch(scenario, 1, seeds)
     return float(np.mean([state.actions.mean() for _ in state.play()]))
 
 
@@ -105,9 +105,9 @@ def about_interventions(table: pd.DataFrame) -> list[str]:
     if best := _best(table, table["cost_after"] - table["cost_before"]):
         row, ties = best
         found.append(
-            f"To put a price on defection, {row['action']}. In simulation, the cost of a defection to "
-            f"{row['dependee']} itself rises {_from_to(row, 'cost')}, and the others' loss goes "
-            f"{_from_to(row, 'loss')}.{ties}"
+            f"To put a price on defection, {row['action']}. In simulation, the cost of a "
+            f"defection to {row['dependee']} itself rises {_from_to(row, 'cost')}, and the others' "
+            f"loss goes {_from_to(row, 'loss')}.{ties}"
         )
     if best := _best(table, table["cooperation_change"]):
         row, ties = best

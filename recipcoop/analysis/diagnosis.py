@@ -12,7 +12,7 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
 from recipcoop.analysis._remedies import (
@@ -28,6 +28,7 @@ from recipcoop.analysis._remedies import (
 from ._trials import Trial, check_work, width
 from ._words import count, listing, pairs, some_of, summary_html
 from .stress import StressTest, stress_test
+from .translation import _static_pairs
 from ..engine._links import per_link
 from ..engine._settings import locate
 from ..engine._state import State
@@ -157,20 +158,28 @@ def _gaps(scenario: Scenario, target: float, memory: int) -> pd.DataFrame:
         "low_trust": table["trust"] < LOW_TRUST,
         "asymmetric": table["in_return"] <= LOPSIDED * table["dependency"] + 1e-12,
     }
-    return table.assign(**{key: flag & (table["dependency"] > 0) for key, flag in patterns.items()})
+    static, ends = _static_pairs(scenario), zip(table["depender"], table["dependee"], strict=True)
+    table["sequential"] = np.array([pair not in static for pair in ends], dtype=bool)
+    active = table["sequential"] & (table["dependency"] > 0)
+    return table.assign(**{key: flag & active for key, flag in patterns.items()})
 
 
-def _assumes_reciprocity(scenario: Scenario) -> bool:
-    structure = scenario._structure
-    given = [scenario.parameters.model_fields_set, structure.actors, structure.relationships]
-    given.append({change.parameter for change in scenario.changes})
-    return not any("base_reciprocity" in keys for keys in given)
+def _assumed(scenario: Scenario) -> NDArray[np.bool_]:
+    """For each relationship, whether its ρ₀ is only the package's default."""
+    state = State(scenario)
+    general = [c for c in scenario.changes if not (c.period or c.actor or c.depender)]
+    given = {*scenario.parameters.model_fields_set, *(change.parameter for change in general)}
+    marker = np.full((1, 1), 0.0 if "base_reciprocity" in given else -1.0)
+    found = per_link(
+        state.settings | {"base_reciprocity": marker}, state.network, "base_reciprocity"
+    )
+    return state.full(found)[:, 0] < 0
 
 
 def _candidates(gaps: pd.DataFrame, stress: StressTest) -> pd.DataFrame:
     """The relationships that were stressed: those with a large gap first, then the most fragile."""
     fragile = stress.relationships()[["depender", "dependee", "period"]]
-    rows = fragile.merge(gaps[gaps["dependency"] > 0], on=["depender", "dependee"])
+    rows = fragile.merge(gaps, on=["depender", "dependee"])
     return rows.sort_values("low_response", ascending=False, kind="stable")
 
 # %% ../../nbs/analysis/25_diagnosis.ipynb #c29fef4e
@@ -193,7 +202,8 @@ def diagnose(
     stress = stress or stress_test(scenario)
     trial = Trial(stress.size, stress.horizon, stress.tolerance, stress.seeds)
     gaps = _gaps(scenario, options.target, options.target_memory)
-    candidates, notices = _candidates(gaps, stress), []
+    active = gaps["sequential"] & (gaps["dependency"] > 0)
+    candidates, notices = _candidates(gaps[active], stress), []
     # Up to six scenarios for each relationship, three runs of each, and a fixed cost per period.
     each = 18 * (scenario.periods + trial.horizon)
     each *= max(len(trial.seeds), 1) * width(scenario) + 2000
@@ -211,15 +221,17 @@ def diagnose(
             gain = round(mean_cooperation(treated, trial.seeds) - calm, 12) + 0.0
             rows.append((*ends, remedy.name, remedy.action, loss, new_loss, cost, new_cost, gain))
             changes.append(remedy.change)
-    if len(candidates) < (active := int((gaps["dependency"] > 0).sum())):
+    if len(candidates) < active.sum():
         notices.append(
-            f"Interventions were tried on {len(candidates):,} of {count(active, 'relationship')}, "
+            "Interventions were tried on "
+            f"{some_of(len(candidates), active.sum(), 'relationship')}, "
             "large gaps and the most fragile first. Pass most to diagnose to try more."
         )
-    if _assumes_reciprocity(scenario):
+    if assumed := int((active & _assumed(scenario)).sum()):
         notices.append(
-            "No base reciprocity was given, so the gaps rest on the default of "
-            f"{scenario.parameters.base_reciprocity:g} and say nothing yet about these actors."
+            f"No base reciprocity was given for {some_of(assumed, len(gaps), 'relationship')}. A "
+            f"gap that rests on the default of {scenario.parameters.base_reciprocity:g} says "
+            "nothing yet about the actors."
         )
     table = pd.DataFrame(rows, columns=["depender", "dependee", "intervention", "action", *_TRIED])
     return Diagnosis(scenario, options.target, gaps, table, stress, tuple(notices), tuple(changes))

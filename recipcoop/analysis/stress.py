@@ -15,12 +15,20 @@ import pandas as pd
 from pydantic import Field
 
 from ._stress_findings import about_actors, about_moments, about_relationships
-from ._trials import Damage, Seeds, Trial, check_work, read_seeds, width
+from recipcoop.analysis._trials import (
+    Damage,
+    Seeds,
+    Trial,
+    check_work,
+    read_periods,
+    read_seeds,
+    width,
+)
 from ._words import count, ranked, summary_html
 from ..engine._links import per_link
 from ..engine._state import State, check_size
-from ..engine._validation import Fraction, Length, Period, Record
-from ..engine.scenario import Scenario, _check_period
+from ..engine._validation import Fraction, Length, Record
+from ..engine.scenario import Scenario
 from ..engine.simulation import _check_scenario
 from ..errors import InputError, _suggest
 from ..model._arrays import Ints
@@ -119,10 +127,6 @@ class _Options(Record):
     tolerance: Annotated[Fraction, Field(gt=0)]
 
 
-class _Moment(Record):
-    periods: Annotated[Period, Field(le=90_000)]
-
-
 def _longest_memory(scenario: Scenario) -> int:
     """The number of periods at the start in which some moving average is not yet full."""
     state = State(scenario)
@@ -131,26 +135,17 @@ def _longest_memory(scenario: Scenario) -> int:
     return int(per_link(state.settings, state.network, "memory").max(initial=0))
 
 
-def _chosen(
-    scenario: Scenario, actors: str | Iterable[str] | None, periods: int | Iterable[int] | None
-) -> tuple[Ints, Ints]:
-    """The defectors and moments asked for. By default, those most depended on come first."""
+def _defectors(scenario: Scenario, actors: str | Iterable[str] | None) -> Ints:
+    """The actors asked for. By default all who are depended on, the most depended on first."""
     structure = scenario._structure
     if actors is None:
         relied_on = np.bincount(structure.dependee, structure.dependency, structure.size)
         who = np.unique(structure.dependee)
-        who = who[np.argsort(-relied_on[who], kind="stable")]
-    else:
-        names = actors if isinstance(actors, Iterable) and not isinstance(actors, str) else [actors]
-        if not len(who := np.unique([structure.actor(name, "actors") for name in names])):
-            raise InputError("actors: there are none. Name at least one, or leave it out.")
-    if periods is None:
-        return who, np.arange(scenario.periods + 1)
-    listed = periods if isinstance(periods, Iterable) else [periods]
-    if not (when := [_Moment(periods=period).periods for period in listed]):
-        raise InputError("periods: there are none. Give at least one, or leave it out.")
-    _check_period(max(when), scenario.periods, "periods")
-    return who, np.unique(when)
+        return who[np.argsort(-relied_on[who], kind="stable")]
+    names = actors if isinstance(actors, Iterable) and not isinstance(actors, str) else [actors]
+    if not (found := [structure.actor(name, "actors") for name in names]):
+        raise InputError("actors: there are none. Name at least one, or leave it out.")
+    return np.unique(found)
 
 
 def _thinned(when: Ints, most: int) -> Ints:
@@ -206,7 +201,7 @@ def stress_test(
     _check_scenario(scenario)
     options = _Options(size=size, horizon=horizon, tolerance=tolerance)
     trial = Trial(options.size, options.horizon, options.tolerance, read_seeds(seeds, scenario))
-    who, when = _chosen(scenario, actors, periods)
+    who, when = _defectors(scenario, actors), read_periods(periods, scenario)
     all_who, all_when, notices = len(who), len(when), []
     if periods is None:
         when = when[: _LATEST + 1]
