@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['EXPECTED', 'read_dependency_table', 'write_dependency_table', 'apply_weights']
 
-# %% ../../nbs/formats/09__dependency_table.ipynb #4d8a205b
+# %% ../../nbs/formats/09__dependency_table.ipynb #66c262e0
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -102,7 +103,8 @@ def read_dependency_table(table: RawTable) -> Draft:
         draft.add(row)
     spellings: dict[str, str] = {}
     for name in draft.actors:
-        if (first := spellings.setdefault(fold(name), name)) != name:
+        letters = fold(unicodedata.normalize("NFKC", name)).strip(".,;:")
+        if (first := spellings.setdefault(letters, name)) != name:
             draft.remark("Taken as two actors, though spelt alike", f"{first!r} and {name!r}")
     draft.notices += table.notices
     return draft

@@ -91,7 +91,9 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _check_archive(data: bytes, source: str) -> None:
+def _check_archive(data: bytes, source: str) -> list[str]:
+    """Enforce the limits. Returns a notice if cells show errors, which are read as empty."""
+    errors: list[str] = []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED:
             raise InputError(
@@ -105,8 +107,13 @@ def _check_archive(data: bytes, source: str) -> None:
             for cell in re.finditer(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>', archive.read(name)):
                 columns.add(cell[1])
                 rows = max(rows, int(cell[2]))
+                if b' t="e"' in cell[0]:
+                    errors.append((cell[1] + cell[2]).decode())
             widths = (sum((c - 64) * 26**i for i, c in enumerate(s[::-1])) for s in columns)
             check_size(rows, max(widths, default=0), source)
+    cells = ", ".join(errors[:5]) + f" and {len(errors) - 5:,} more" * (len(errors) > 5)
+    notice = f"{source}: cells that show an error, on any sheet, count as empty: {cells}."
+    return [notice] if errors else []
 
 
 def _sheet_grid(sheet: Any) -> Grid:
@@ -126,8 +133,7 @@ def workbook_grid(
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        if data.startswith(b"PK"):
-            _check_archive(data, source)
+        notices = _check_archive(data, source) if data.startswith(b"PK") else []
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names
         if sheet is not None:
@@ -136,7 +142,7 @@ def workbook_grid(
             chosen = chosen or (sheet if sheet in names else known.get(fold(sheet)))
             if chosen is None:
                 raise InputError(f"{source}: there is no sheet {sheet!r}. {_suggest(sheet, names)}")
-            return _sheet_grid(book.get_sheet_by_name(str(chosen))), []
+            return _sheet_grid(book.get_sheet_by_name(str(chosen))), notices
         shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         grids = {name: _sheet_grid(book.get_sheet_by_name(name)) for name in shown}
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
@@ -148,5 +154,6 @@ def workbook_grid(
     if not grids:
         return [], []
     best = max(grids, key=lambda name: max(hits(row, expect) for row in grids[name][:200]))
-    others = ", ".join(repr(name) for name in grids if name != best)
-    return grids[best], [f"{source}: read the sheet {best!r}, and not {others}."] if others else []
+    if others := ", ".join(repr(name) for name in grids if name != best):
+        notices.append(f"{source}: read the sheet {best!r}, and not {others}.")
+    return grids[best], notices

@@ -68,6 +68,18 @@ def _legacy_encoding(data: bytes) -> str | None:
     return best.encoding if best else None
 
 
+def _refuse_mixture(data: bytes, source: str) -> None:
+    """UTF-8 with a few foreign bytes is no code page: a guess would garble all the rest."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * broken:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{source}: line {line} has a character that is not UTF-8, unlike the rest of the "
+            "file. Type it again, and save the file as UTF-8."
+        )
+
+
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text in `data` with Unix line ends, and a notice if the encoding was guessed."""
     notices = []
@@ -76,7 +88,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         try:
             text = data.decode(known or "utf-8")
         except UnicodeDecodeError:
-            if known or not (guess := _legacy_encoding(data)):
+            if not known and b"\0" not in data:
+                _refuse_mixture(data, source)
+            if known or b"\0" in data or not (guess := _legacy_encoding(data)):
                 raise
             text = data.decode(guess)
             notices.append(
@@ -86,7 +100,12 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         raise InputError(
             f"{source}: the encoding {encoding!r} is unknown. Save it as UTF-8."
         ) from None
-    except UnicodeDecodeError:
+    except UnicodeError:
+        if encoding and known == encoding:
+            raise InputError(
+                f"{source}: this is not text in {encoding}. Name another encoding, or save it as "
+                "UTF-8."
+            ) from None
         text = "\0"
     if "\0" in text:
         raise InputError(f"{source}: this is not text in a known encoding. Save it as UTF-8 text.")

@@ -48,13 +48,17 @@ def _caveat(model: IStarModel) -> str:
     guessed = sum(row.weight is None or row.criticality is None for row in model._rows)
     share = f"{guessed:,} of {count(len(model._rows), 'dependency', 'dependencies')}"
     weights = f", and on a default weight or criticality for {share}" if guessed else ""
+    share_rule = (
+        " With the defaults, a relationship's strength is its share of the depender's dependums, "
+        "so an actor with one dependee depends on it fully."
+    )
     return (
         f"These findings rest on default behaviour for every actor{weights}. They show where the "
-        "structure is weak, and are not a forecast."
+        f"structure is weak, and are not a forecast.{share_rule * bool(guessed)}"
     )
 
 
-def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[str], list[Block]]:
+def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[Block], list[Block]]:
     """The findings, and the sections that support them."""
     size = (
         f"The model has {count(len(model.actors), 'actor')} and "
@@ -66,8 +70,26 @@ def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[str], list[Bl
         diagnosis = diagnose(scenario, stress=stress)
     except InputError as error:
         return [size, f"The stress test and the diagnosis are left out ({error})"], []
-    found = [size, *stress.findings(), *diagnosis.findings(), _caveat(model)]
-    return list(dict.fromkeys(found)), diagnosis_blocks(stress, diagnosis)
+    found: list[Block] = [
+        size,
+        "What is fragile:",
+        Bullets(stress.findings()),
+        "What would help:",
+        Bullets(diagnosis.findings()),
+        _caveat(model),
+    ]
+    return found, diagnosis_blocks(stress, diagnosis)
+
+
+def _lines(found: Sequence[Block]) -> list[str]:
+    """The findings for a terminal."""
+    lines: list[str] = []
+    for block in found:
+        if isinstance(block, Bullets):
+            lines += [f"- {item}" for item in block.items]
+        else:
+            lines += ["", str(block)]
+    return lines[1:]
 
 
 def _strengths(model: IStarModel, scenario: Scenario) -> list[Block]:
@@ -135,7 +157,8 @@ def save_import(model: IStarModel, folder: PathLike, scenario: Scenario | None =
     inputs = [model.source, *filter(None, [model._side_table])]
     output = Output(folder, inputs)
     kept, steps = _plan_files(model, scenario, output, inputs)
-    found, notices = [_NOTHING], [n for n in model.notices if n != _NOTHING] + kept
+    found: list[Block] = [_NOTHING]
+    notices = [notice for notice in model.notices if notice != _NOTHING] + kept
     body = diagram_blocks(scenario, model) if scenario else []
     if scenario and model._rows:
         found, support = _analysis(model, scenario)
@@ -143,11 +166,11 @@ def save_import(model: IStarModel, folder: PathLike, scenario: Scenario | None =
     blocks: list[Block] = [
         f"Imported from {clean(PurePath(model.source).name)} ({model.format}).",
         Heading("Findings"),
-        Bullets(found),
+        *found,
         *body,
         Heading("What was assumed or skipped"),
         Bullets(notices) if notices else "Nothing.",
     ]
     if steps:
         blocks += [Heading("Next steps"), Bullets(steps)]
-    return Saved(found, output.write(page(model.name, blocks)), notices)
+    return Saved(_lines(found), output.write(page(model.name, blocks)), notices)

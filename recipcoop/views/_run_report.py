@@ -35,12 +35,12 @@ def _equals(values: Floats, best: int, noun: str) -> str:
 
 def _about_actions(run: Run) -> list[str]:
     levels, actions, names = run.cooperation, run.actions, run.scenario._structure.names
-    found = [_trend("Mean cooperation", levels.mean(axis=1)) + ", on a scale from 0 to 1."]
+    found = [_trend("Mean cooperation", levels.mean(axis=1)) + "."]
     steps = np.diff(levels, axis=0)
     before, actor = divmod(int(steps.argmin()), len(names))
     if steps[before, actor] < -_VISIBLE:
         scripted = any(
-            event.actor == names[actor]
+            event.actor == str(names[actor])
             and event.period <= before + 1 <= (event.until or event.period)
             for event in run.scenario.events
         )

@@ -96,7 +96,7 @@ class Shape:
         round_ = kind in ACTOR_KINDS
         lines = wrap(name, 78 if round_ else room) or [""]
         width = max(map(text_width, lines)) * (1.08 if bold or round_ else 1)
-        height = _LINE * len(lines)
+        height = float(_LINE * len(lines))
         if round_:
             width = height = max(72, math.hypot(width, height) + (10 if kind == "actor" else 20))
         else:
