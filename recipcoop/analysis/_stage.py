@@ -57,7 +57,7 @@ def numbers(values: Any, name: str, low: ArrayLike = -np.inf, high: ArrayLike = 
             f"{name}: {array[bad][0]:g} is outside [{low[bad][0]:g}, {high[bad][0]:g}]. "
             "Use a finite number in that range."
         )
-    return array.copy()
+    return floats(array.copy())
 
 
 def one_row(values: Any, name: str, low: Floats, high: Floats) -> Floats:
@@ -116,7 +116,7 @@ class Stage:
         assert self.payoff is not None
         rows = profiles.reshape(-1, profiles.shape[-1])
         given = rows.copy()
-        paid = self.payoff(given) if self.vectorized else [self.payoff(row) for row in given]
+        paid: Any = self.payoff(given) if self.vectorized else [self.payoff(row) for row in given]
         try:
             found = floats(paid)
         except (TypeError, ValueError):

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._search import iterate, regrets
+from ._search import iterate, regrets, unit_of
 from ._stage import TERMS, PayoffFunction, numbers, within
 from .game import Game
 from .utility import Utility
@@ -208,7 +208,7 @@ def equilibria(
     ends = [solve(game, row, damping=damping, max_iterations=max_iterations) for row in profiles]
     groups: list[list[Equilibrium]] = []
     for end in sorted((end for end in ends if end.converged), key=lambda e: e.actions.sum()):
-        near = 1e-5 * np.minimum(s.high - s.low, np.maximum(np.abs(end.actions), 1.0))
+        near = 1e-5 * unit_of(end.actions, s.low, s.high)
         same = (g for g in groups if (np.abs(g[0].actions - end.actions) <= near).all())
         if (group := next(same, None)) is None:
             groups.append([end])
