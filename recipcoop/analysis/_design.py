@@ -111,7 +111,7 @@ def _on_the_panels_terms(
     if rows["period"].dtype.kind == "i" and 0 <= rows["period"].min() <= scenario.periods and timed:
         start = int(rows["period"].min())
         time = rows["period"] - start
-    if timed and (first := rows["period"][time.idxmin()]) != 0:
+    if timed and (first := rows["period"].iloc[time.argmin()]) != 0:
         notices.append(
             f"Period {first} of the records was matched with period {start} of the scenario, and "
             "is period 0 of the fitted scenario."

@@ -18,9 +18,9 @@ RIVALS = {
 }
 
 
-def verdict(p_value: float) -> str:
+def verdict(p_value: float | None) -> str:
     """One sentence on whether the data show reciprocity."""
-    if math.isnan(p_value):
+    if p_value is None:
         return (
             "The data cannot show whether there is reciprocity: the test needs more records in "
             "consecutive periods, with partners whose actions vary."
@@ -81,19 +81,23 @@ def forecast_findings(scores: pd.DataFrame) -> list[str]:
     return found
 
 
-def estimate_findings(estimates: pd.DataFrame, typical: float, memory: int) -> list[str]:
+def estimate_findings(
+    estimates: pd.DataFrame, typical: float, memory: int | None, p_value: float | None
+) -> list[str]:
     """The response in words, and the estimates that should not be taken at face value."""
     response, low, high = estimates[["estimate", "low", "high"]].to_numpy(float)[0]
     span = "" if math.isnan(low) else f" (95% interval {low:.0%} to {high:.0%})"
-    against = f"their mean of the last {memory} period{'s' * (memory > 1)}"
+    against = f"their mean of the last {memory} period{'s' * (memory != 1)}"
     found = [
         f"In the fitted model, when partners go {typical:g} of the range above "
         f"{against if memory else 'their baseline'}, an actor at initial trust passes on "
         f"{response:.0%} of that{span}."
     ]
+    if low > 0 and p_value is not None and p_value >= SIGNIFICANT:
+        found[0] += " The test does not confirm this: it may stand in for a trend that all share."
     for mark, what in (
         ("at its", "At a bound, where the best value may lie beyond what is allowed"),
-        ("not determined", "Not determined by these data, and so close to where the search began"),
+        ("not determined", "Not determined by these data, and so largely assumed"),
     ):
         if names := estimates.index[estimates["note"].str.startswith(mark)].tolist():
             found.append(f"{what}: {', '.join(names)}.")

@@ -99,7 +99,8 @@ def resample(
         draws[here] = values[candidate] + (jitter[here] / problems.spread) @ inverse
         draws[here] += units.widening * (counts[here] - 1) @ influence[..., 0]
     share, fitted = np.diag(inverse) / problems.spread**2, np.sqrt((errors**2).mean(axis=1))
-    return Draws(draws, chosen, rmse[chosen, np.arange(resamples)], fitted, share)
+    moved = rmse[chosen, np.arange(resamples)] - fitted[best]
+    return Draws(draws, chosen, (fitted[best] + units.widening * moved).clip(0.0), fitted, share)
 
 
 def interval(estimate: Floats, draws: Floats) -> tuple[Floats, Floats]:

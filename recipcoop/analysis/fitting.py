@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['fit']
 
-# %% ../../nbs/analysis/40_fitting.ipynb #cf8ef2a1
+# %% ../../nbs/analysis/40_fitting.ipynb #e68a3527
 import math
-from numbers import Integral, Real
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -17,77 +17,31 @@ from tqdm import tqdm
 from ._design import Design, lay_out
 from ._estimation import REDUCED, Estimate, Search, estimates_table
 from ._evidence import lag_correlations, reciprocity_test, simple_forecasts
+from ._fit_options import Options, check_kind
 from recipcoop.analysis._fit_tables import (
     people_table,
     predictions_table,
     scores_table,
     typical_scenario,
 )
-from ._fit_words import SIGNIFICANT, estimate_findings, forecast_findings, verdict
+from recipcoop.analysis._fit_words import (
+    RIVALS,
+    SIGNIFICANT,
+    estimate_findings,
+    forecast_findings,
+    verdict,
+)
 from ._predictor import Unknowns
 from ._resampling import Units, resample
 from .fit_result import Fit
-from ..engine._noise import Rng, check_seed
+from ..engine._noise import Rng
 from ..engine._validation import UNPRINTABLE
 from ..engine.panel import Panel
 from ..engine.scenario import Scenario
 from ..errors import InputError
 from ..model._arrays import Ints
 
-# %% ../../nbs/analysis/40_fitting.ipynb #1c41ce7d
-_MEMORIES = (1, 2, 3, 4, 5, 6, 8, 12)
-
-
-def _is_count(value: object, low: int, high: int) -> bool:
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    return whole and low <= int(value) <= high  # type: ignore[call-overload]
-
-
-def _check(**given: Any) -> None:
-    holdout, memory = given["holdout"], given["memory"]
-    rules = {
-        "panel": (isinstance(given["panel"], Panel), "Get a Panel from read_panel"),
-        "scenario": (
-            isinstance(given["scenario"], Scenario | None),
-            "Get a Scenario from load_scenario or example",
-        ),
-        "method": (
-            given["method"] in (None, "one-step", "trajectory"),
-            "Use 'one-step' or 'trajectory'",
-        ),
-        "holdout": (
-            isinstance(holdout, Real) and 0 <= float(holdout) < 1,
-            "Use a share from 0 to below 1, such as 0.3",
-        ),
-        "signal": (given["signal"] in (None, "memory", "baseline"), "Use 'memory' or 'baseline'"),
-        "memory": (
-            memory in (None, "lags") or _is_count(memory, 1, 100_000),
-            "Use a whole number from 1 to 100,000, or 'lags'",
-        ),
-        "resamples": (
-            _is_count(given["resamples"], 0, 0) or _is_count(given["resamples"], 100, 20_000),
-            "Use 100 to 20,000, or 0 for no intervals",
-        ),
-    }
-    for name, (allowed, remedy) in rules.items():
-        if not allowed:
-            value = given[name]
-            shown = repr(value) if isinstance(value, str | Real) else f"a {type(value).__name__}"
-            raise InputError(f"{name}: {shown} cannot be used. {remedy}.")
-    if memory is not None and given["signal"] == "baseline":
-        raise InputError(
-            "memory: it has no effect under the baseline signal. Leave one of them out."
-        )
-
-
-def _memories(training: Design, signal: str | None, memory: int | None) -> Ints:
-    """The candidates for k, with 0 for the baseline signal."""
-    if memory is not None:
-        return np.array([memory])
-    windows = [k for k in _MEMORIES if k < max(training.rows["step"].max(), 2)]
-    return np.array([0] * (signal != "memory") + windows * (signal != "baseline"))
-
-
+# %% ../../nbs/analysis/40_fitting.ipynb #4bdda1fc
 def _search(
     panel: Panel, training: Design, scenario: Scenario | None, method: str | None, personal: bool
 ) -> Search:
@@ -119,7 +73,7 @@ def _parameters(search: Search, model: Estimate, noise: float) -> dict[str, Any]
     return values | {"noise": 0.0 if search.trajectory else noise}
 
 
-def _notices(panel: Panel, design: Design, scenario: Scenario | None, converged: bool) -> list[str]:
+def _notices(panel: Panel, design: Design, scenario: Scenario | None) -> list[str]:
     notices = []
     if scenario is None and panel.range is None:
         low, high = design.rows[["low", "high"]].to_numpy()[0]
@@ -128,9 +82,110 @@ def _notices(panel: Panel, design: Design, scenario: Scenario | None, converged:
         )
     if newcomers := int((design.held_out & ~design.scored).sum()):
         notices.append(f"Held-out actions with no forecast, being an actor's first: {newcomers:,}.")
-    if not converged:
-        notices.append("The search stopped before it settled, so a better fit may exist.")
     return notices
+
+# %% ../../nbs/analysis/40_fitting.ipynb #504b4e01
+def _estimate(
+    search: Search, memories: Ints, options: Options
+) -> tuple[dict[str, Estimate], pd.DataFrame, pd.DataFrame, list[str]]:
+    """The model and its reduced forms, the tables of estimates and candidates, and notices."""
+    training, resamples = search.training, options.resamples
+    units = Units.of(
+        training.group[training.scored], training.time[training.scored], search.trajectory
+    )
+    with tqdm(
+        total=len(search.starts) * (len(memories) + len(REDUCED)) + 1,
+        desc="Fitting",
+        unit="fit",
+        disable=options.progress is False,
+        delay=0 if options.progress else 1,
+        leave=False,
+    ) as bar:
+        found = search.candidates(memories, bar.update)
+        best = int((found.objective - found.objective.min() < 1e-6).argmax())
+        models = {"model": (model := search.complete(found.values[best], int(memories[best])))}
+        models |= {name: search.reduced(model, zero, bar.update) for name, zero in REDUCED.items()}
+        rng = options.generator()
+        draws = resample(search.problems, found.values, memories, best, units, resamples, rng)
+        bar.update()
+    chosen = np.bincount(draws.chosen, minlength=len(memories)) / (resamples or np.nan)
+    names = pd.Index([f"memory {k}" if k else "baseline" for k in memories], name="candidate")
+    notices = []
+    if not found.converged:
+        notices.append("The search stopped before it settled, so a better fit may exist.")
+    if resamples:
+        notices.append(
+            f"Intervals come from {resamples:,} resamples of {units.count:,} {units.kind}."
+        )
+    if resamples and search.trajectory and units.kind != "groups":
+        notices.append(
+            "A trajectory's errors carry over between periods, so its intervals are rough."
+        )
+    return (
+        models,
+        estimates_table(search.unknowns, model.values, draws, draws.fitted_rmse[best]),
+        pd.DataFrame({"rmse": draws.fitted_rmse, "chosen": chosen}, names),
+        notices,
+    )
+
+
+def _fit(panel: Panel, scenario: Scenario | None, options: Options) -> Fit:
+    design, template, notices = lay_out(panel, scenario, options.holdout)
+    search = _search(panel, design.past(), template, options.method, options.personal)
+    lags, lag_memory = lag_correlations(search.training)
+    if options.memory == "lags" and not lag_memory:
+        notices.append("No lag correlation is significant, so memory was set to 1.")
+    memories = options.memories(int(search.training.rows["step"].max()), lag_memory)
+    models, estimates, candidates, remarks = _estimate(search, memories, options)
+
+    model, open_range = models["model"], scenario is None and panel.range is None
+    predicted = {name: search.predictions(design, m, open_range) for name, m in models.items()}
+    rivals = dict(zip(RIVALS, simple_forecasts(design), strict=True))
+    compared = {"model": predicted["model"]} | rivals | predicted
+    scores = scores_table(design, compared, options.resamples, options.generator())
+    p_value = None if math.isnan(chance := reciprocity_test(design)[1]) else chance
+
+    people = people_table(design, search.unknowns, model)
+    parameters = _parameters(search, model, estimates["estimate"]["noise"])
+    typical = typical_scenario(design, people, parameters, named=scenario is not None)
+    name = UNPRINTABLE.sub(" ", f"Fit to {panel.source}")
+    return Fit(
+        source=panel.source,
+        findings=(
+            verdict(p_value),
+            *forecast_findings(scores),
+            *estimate_findings(estimates, search.unknowns.typical, model.memory, p_value),
+        ),
+        notices=(*panel.notices, *_notices(panel, design, scenario), *notices, *remarks),
+        shows_reciprocity=None if p_value is None else p_value < SIGNIFICANT,
+        p_value=p_value,
+        method="trajectory" if search.trajectory else "one-step",
+        signal="memory" if model.memory else "baseline",
+        memory=model.memory or None,
+        lag_memory=lag_memory,
+        typical_signal=search.unknowns.typical,
+        seed=options.seed,
+        estimates=estimates,
+        scores=scores,
+        candidates=candidates,
+        lags=lags,
+        people=people,
+        predictions=predictions_table(design, predicted["model"]),
+        _scenario=typical.replace(name=name, description="", seed=options.seed or 0),
+        _template=template,
+    )
+
+
+def _with_test(whole: Fit, tested: Fit) -> Fit:
+    """The estimates of `whole` with the forecast test of `tested`."""
+    refitted = (
+        "The estimates and the scenario come from a second fit, to the whole history, with an "
+        f"RMSE of {whole.scores['training']['model']:.4f} of the range."
+    )
+    about = estimate_findings(whole.estimates, whole.typical_signal, whole.memory, whole.p_value)
+    findings = (whole.verdict, *forecast_findings(tested.scores), refitted, *about)
+    kept = ("scores", "candidates", "lags", "lag_memory", "predictions")
+    return replace(whole, findings=findings, **{name: getattr(tested, name) for name in kept})
 
 # %% ../../nbs/analysis/40_fitting.ipynb #10d893ed
 def fit(
@@ -149,80 +204,15 @@ def fit(
     """Fit the model to the earlier periods of `panel`, and forecast the later ones.
 
     The method is "trajectory" for a single group whose scenario has events, and otherwise
-    "one-step". Estimates, signal, memory and an unstated range come from the training periods
-    alone. Use `holdout=0` to estimate from all periods, with no forecast test.
+    "one-step". Everything behind a forecast, including signal, memory and an unstated range, comes
+    from the training periods alone. Use `holdout=0` to fit all periods, with no forecast test.
     """
-    _check(**locals())
-    drawn = isinstance(rng, np.random.Generator | np.random.RandomState)
-    seed = None if drawn else check_seed(0 if rng is None else rng)
-    generator = np.random.default_rng(rng if drawn else seed)
-    design, template, notices = lay_out(panel, scenario, holdout)
-    training = design.past()
-    search = _search(panel, training, template, method, personal)
-    lags, lag_memory = lag_correlations(training)
-    if memory == "lags" and not lag_memory:
-        notices.append("No lag correlation is significant, so memory was set to 1.")
-    memories = _memories(training, signal, max(lag_memory, 1) if memory == "lags" else memory)
-
-    steps = len(search.starts) * (len(memories) + len(REDUCED)) + 1
-    quiet, delay = progress is False, 0 if progress else 1
-    with tqdm(
-        total=steps, desc="Fitting", unit="fit", disable=quiet, delay=delay, leave=False
-    ) as bar:
-        found = search.candidates(memories, bar.update)
-        best = int((found.objective - found.objective.min() < 1e-6).argmax())
-        models = {"model": (model := search.complete(found.values[best], int(memories[best])))}
-        models |= {name: search.reduced(model, zero, bar.update) for name, zero in REDUCED.items()}
-        scored = training.scored
-        units = Units.of(training.group[scored], training.time[scored], search.trajectory)
-        draws = resample(search.problems, found.values, memories, best, units, resamples, generator)
-        bar.update()
-
-    open_range = scenario is None and panel.range is None
-    predicted = {name: search.predictions(design, m, open_range) for name, m in models.items()}
-    rivals = dict(zip(("persistence", "regression"), simple_forecasts(design), strict=True))
-    scores = scores_table(
-        design, {"model": predicted["model"]} | rivals | predicted, resamples, generator
-    )
-    estimates = estimates_table(search.unknowns, model.values, draws, draws.fitted_rmse[best])
-    candidates = pd.DataFrame(
-        {
-            "rmse": draws.fitted_rmse,
-            "chosen": np.bincount(draws.chosen, minlength=len(memories)) / (resamples or np.nan),
-        },
-        pd.Index([f"memory {k}" if k else "baseline" for k in memories], name="candidate"),
-    )
-    p_value, people = reciprocity_test(design)[1], people_table(design, search.unknowns, model)
-    parameters = _parameters(search, model, estimates["estimate"]["noise"])
-    typical = typical_scenario(design, people, parameters, named=scenario is not None)
-    if resamples:
-        notices.append(
-            f"Intervals come from {resamples:,} resamples of {units.count:,} {units.kind}."
-        )
-    return Fit(
-        source=panel.source,
-        findings=(
-            verdict(p_value),
-            *forecast_findings(scores),
-            *estimate_findings(estimates, search.unknowns.typical, model.memory),
-        ),
-        notices=(*panel.notices, *_notices(panel, design, scenario, found.converged), *notices),
-        shows_reciprocity=None if math.isnan(p_value) else p_value < SIGNIFICANT,
-        p_value=None if math.isnan(p_value) else p_value,
-        method="trajectory" if search.trajectory else "one-step",
-        signal="memory" if model.memory else "baseline",
-        memory=model.memory or None,
-        lag_memory=lag_memory,
-        typical_signal=search.unknowns.typical,
-        seed=seed,
-        estimates=estimates,
-        scores=scores,
-        candidates=candidates,
-        lags=lags,
-        people=people,
-        predictions=predictions_table(design, predicted["model"]),
-        _scenario=typical.replace(
-            name=UNPRINTABLE.sub(" ", f"Fit to {panel.source}"), description="", seed=seed or 0
-        ),
-        _template=template,
-    )
+    check_kind("panel", panel, Panel, "Get a Panel from read_panel")
+    if scenario is not None:
+        check_kind("scenario", scenario, Scenario, "Get a Scenario from load_scenario or example")
+    options = Options(method, holdout, signal, memory, personal, resamples, rng, progress)
+    result = _fit(panel, scenario, options)
+    if result.method == "one-step" or not holdout:
+        return result
+    again = replace(options, holdout=0, signal=result.signal, memory=result.memory)
+    return _with_test(_fit(panel, scenario, again), result)

@@ -24,10 +24,10 @@ def name_rows(rows: Iterable[int]) -> str:
     return f"row{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct[:8]))}{more}"
 
 
-def separating_columns(rows: pd.DataFrame, spare: pd.DataFrame) -> list[str]:
+def separating_columns(rows: pd.DataFrame, spare: pd.DataFrame, allowed: float = 0) -> list[str]:
     """The fewest `spare` columns that turn repeated keys into proper groups, if only one set does.
 
-    `spare` has a row for each of `rows`.
+    `spare` has a row for each of `rows`. Up to `allowed` repeats may remain.
     """
     codes = {key: pd.factorize(rows[key])[0] for key in KEY}
     usable = [str(name) for name in spare if 1 < spare[name].nunique() <= len(rows) / 6][:8]
@@ -38,7 +38,7 @@ def separating_columns(rows: pd.DataFrame, spare: pd.DataFrame) -> list[str]:
             parts = pd.DataFrame(dict(enumerate([codes["group"], *map(extra.get, names)])))
             group = parts.groupby(list(parts), sort=False).ngroup().to_numpy()
             trial = pd.DataFrame(codes | {"group": group})
-            if trial.duplicated().any():
+            if trial.duplicated().sum() > allowed:
                 continue
             lengths = trial.groupby(["group", "actor"]).size()
             if lengths.min() >= 3 and lengths.groupby("group").size().min() >= 2:
@@ -82,7 +82,9 @@ def _check_moves(rows: pd.DataFrame, source: str) -> None:
         return
     seats = rows.sort_values("time").drop_duplicates(["group", "actor"])
     movers = seats[seats.duplicated("actor", keep=False)]
-    members = seats.groupby("group")["actor"].agg(frozenset) if len(movers) else {}
+    if movers.empty:
+        return
+    members = {group: frozenset(own) for group, own in seats.groupby("group")["actor"]}
     for actor, own in movers.groupby("actor", sort=False):
         if len({members[group] for group in own["group"]}) > 1:
             first, second = own.iloc[0], own.iloc[1]

@@ -66,7 +66,7 @@ def _from_dates(dates: pd.DatetimeIndex) -> Counted:
     gaps = np.diff(np.unique(days))
     if len(gaps) and gaps.min() >= 28 and (gaps != gaps[0]).any():
         return _on_grid(days) if gaps.min() == np.median(gaps) == 28 else _from_months(dates, days)
-    if len(gaps) and np.median(gaps) == 1 == gaps.min() and dates.dayofweek.max() < 5:
+    if len(gaps) and gaps.min() == 1 and np.median(gaps) <= 3 and dates.day_of_week.max() < 5:
         plain = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
         return np.busday_count(plain.min(), plain).astype(np.intp), []
     return _on_grid(days)
@@ -100,7 +100,7 @@ def _numbers(labels: Sequence[str]) -> Floats | None:
     """Plain numbers, or numbers that all stand in the same text, as in "Round 3"."""
     found = [readings(label) for label in labels]
     if all(found):
-        return floats([values.get(".", values.get(",")) for values in found])
+        return floats([values["." if "." in values else ","] for values in found])
     parts = [re.fullmatch(r"(\D*?)(-?\d{1,9})(\D*)", label.replace("-", " ")) for label in labels]
     matched = [part for part in parts if part]
     if all(parts) and len({(p[1].casefold().strip(), p[3].casefold()) for p in matched}) == 1:

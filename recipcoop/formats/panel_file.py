@@ -10,6 +10,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
 
 import pandas as pd
@@ -53,7 +54,7 @@ def _group_names(table: RawTable, columns: list[str], rows: pd.DataFrame) -> lis
     parts = [key_text(table, column) for column in columns]
     if len(parts) > 1:  # so that different keys never join into the same name
         parts = [part.where(~part.str.contains("/"), '"' + part + '"') for part in parts]
-    joined = parts[0].str.cat(parts[1:], sep=" / ") if len(parts) > 1 else parts[0]
+    joined = reduce(lambda left, right: left + " / " + right, parts)
     return joined.loc[rows["row"]].tolist()
 
 
@@ -75,23 +76,26 @@ def _with_groups(
     """`rows` with their groups and no duplicates, and the columns that make up the group."""
     columns, source = layout.groups, table.source
     rows = rows.assign(group=_group_names(table, columns, rows))
-    if not rows.duplicated(KEY).any():
+    if not (repeats := rows.duplicated(KEY).sum()):
         return rows, columns
     timing = {table.find(header) for header in HEADERS["period"]}
     spare = {name: table.text(name) for name in layout.spare if name not in timing}
-    extra = separating_columns(rows, pd.DataFrame(spare, table.frame.index).loc[rows["row"]])
+    others = pd.DataFrame(spare, table.frame.index).loc[rows["row"]]
+    extra = separating_columns(rows, others) or separating_columns(rows, others, repeats / 10)
     columns = [*extra, *columns]
     if stated or not extra:
         remedy = "Keep one of them, or name every column that makes up the group (--group)"
-        remedy += f": {', '.join(columns)} would do." if extra else "."
+        remedy += f": try {', '.join(columns)}." if extra else "."
         if not layout.actor:
             remedy += " If a column holds the actors' names, name it (--actor)."
         check_duplicates(rows, source, remedy)
+    rows = rows.assign(group=_group_names(table, columns, rows))
+    check_duplicates(rows, source, "Keep one of them, or correct the id.")
     table.notices.append(
         f"{source}: the ids repeat across {' and '.join(extra)}, so a group was taken to be one "
         f"combination of {', '.join(columns)}. If that is wrong, name the group's columns."
     )
-    return rows.assign(group=_group_names(table, columns, rows)), columns
+    return rows, columns
 
 
 def _note_merged_groups(table: RawTable, rows: pd.DataFrame, unused: list[str]) -> None:
