@@ -46,7 +46,7 @@ def equilibrium_level(
     anticipation: float = 1.0,  # m
     dependency: float = 0.8,  # D
     game: StageGame | None = None,  # A symmetric one; default: the paper's private payoff
-    expected: float | None = None,  # The level played so far; default: the one with no reciprocity
+    expected: ArrayLike | None = None,  # The level played so far; default: the Nash level
 ) -> Floats:
     """The symmetric equilibrium as a share of the range, or NaN where none is found."""
     game = _investment_game() if game is None else _stage_game(game)
@@ -54,7 +54,7 @@ def equilibrium_level(
         expected = float(_symmetric(game, 0.5, 0, 0, 1, 0))
     return _symmetric(
         game,
-        within(expected, "expected", 0, 1),
+        numbers(expected, "expected", 0, 1),
         numbers(trust, "trust", 0),
         reciprocity_gain(within(dependency, "dependency", 0, 1), numbers(rho, "rho", 0)),
         numbers(sensitivity, "sensitivity", 0),
@@ -70,7 +70,7 @@ def cross_derivative(
     anticipation: float = 1.0,  # The rest are as in `equilibrium_level`
     dependency: float = 0.8,
     game: StageGame | None = None,
-    expected: float | None = None,
+    expected: ArrayLike | None = None,
 ) -> Floats:
     """Equation 26, by central differences of 2% in T and in ρ."""
     t, r, kappa = np.broadcast_arrays(
@@ -87,6 +87,6 @@ def cross_derivative(
         anticipation=anticipation,
         dependency=dependency,
         game=game,
-        expected=expected,
+        expected=None if expected is None else numbers(expected, "expected", 0, 1)[..., None],
     )
     return floats(a @ [1, -1, -1, 1] / (0.04**2 * t * r))
