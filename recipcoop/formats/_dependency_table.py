@@ -17,7 +17,16 @@ import pandas as pd
 
 from ..errors import InputError, _suggest
 from ._csv import to_csv
-from ._draft import KINDS, Dependency, Draft, clean, in_range, some, yes_or_no
+from recipcoop.formats._draft import (
+    KINDS,
+    MAX_DEPENDENCIES,
+    Dependency,
+    Draft,
+    clean,
+    in_range,
+    some,
+    yes_or_no,
+)
 from ._grid import fold
 from ._numbers import is_missing
 from ._table import RawTable
@@ -96,6 +105,7 @@ def _rows(table: RawTable) -> dict[int, Dependency]:
 def read_dependency_table(table: RawTable) -> Draft:
     """A table as a model: its actors are the names in it."""
     draft = Draft(table.source, "table")
+    draft.check(len(table.frame), MAX_DEPENDENCIES, "dependencies")
     for row in _rows(table).values():
         for name in row[:2]:
             if name not in draft.actors:

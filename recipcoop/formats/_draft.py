@@ -118,7 +118,7 @@ class Draft:
     owners: dict[str, str] = field(default_factory=dict)  # The actor that an id stands for
     rows: list[Dependency] = field(default_factory=list)
     _remarks: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
-    _steps: int = 0
+    _added: int = 0
 
     def remark(self, sentence: str, item: str) -> None:
         """Add `item` to the list after `sentence`, so that many cases make one notice."""
@@ -132,22 +132,20 @@ class Draft:
             )
         self.actors[key], self.owners[key] = clean(name), key
         self.actor_kinds[key] = kind if kind in ("agent", "role", "position") else "actor"
-        self._check(len(self.actors), MAX_ACTORS, "actors")
+        self.check(len(self.actors), MAX_ACTORS, "actors")
 
-    def _check(self, number: int, limit: int, what: str) -> None:
+    def check(self, number: int, limit: int, what: str) -> None:
+        """Refuse a model with more than `limit` of `what`."""
         if number > limit:
             raise InputError(
                 f"{self.source}: the model has more than the limit of {limit:,} {what}. "
                 "Split it into smaller models."
             )
 
-    def _step(self) -> None:
-        self._steps += 1
-        self._check(self._steps, MAX_DEPENDENCIES, "dependencies")
-
     def add(self, row: Dependency) -> None:
         """Keep a dependency between two actors' ids, unless they are the same."""
-        self._step()
+        self._added += 1
+        self.check(self._added, MAX_DEPENDENCIES, "dependencies")
         if row.depender == row.dependee:
             about = f"{self.actors[row.depender]!r} for {row.dependum!r}"
             self.remark("Skipped, because the actor depends on itself", about)

@@ -48,13 +48,14 @@ def _caveat(model: IStarModel) -> str:
     guessed = sum(row.weight is None or row.criticality is None for row in model._rows)
     share = f"{guessed:,} of {count(len(model._rows), 'dependency', 'dependencies')}"
     weights = f", and on a default weight or criticality for {share}" if guessed else ""
+    unrated = all(row.weight is None and row.criticality is None for row in model._rows)
     share_rule = (
         " With the defaults, a relationship's strength is its share of the depender's dependums, "
         "so an actor with one dependee depends on it fully."
     )
     return (
         f"These findings rest on default behaviour for every actor{weights}. They show where the "
-        f"structure is weak, and are not a forecast.{share_rule * bool(guessed)}"
+        f"structure is weak, and are not a forecast.{share_rule * unrated}"
     )
 
 
@@ -62,7 +63,7 @@ def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[Block], list[
     """The findings, and the sections that support them."""
     size = (
         f"The model has {count(len(model.actors), 'actor')} and "
-        f"{count(len(model._rows), 'dependency', 'dependencies')}, which make "
+        f"{count(len(model._rows), 'dependency', 'dependencies')}, in "
         f"{count(len(scenario.relationships), 'relationship')}."
     )
     try:

@@ -27,6 +27,8 @@ _PADDING = {"goal": (28, 12), "quality": (36, 20), "task": (34, 12), "resource":
 
 
 def text_width(text: str, size: float = _SIZE) -> float:
+    """About how wide `text` is, in pixels."""
+
     def width(c: str) -> float:
         if unicodedata.east_asian_width(c) in "WF":
             return 1.0
@@ -94,7 +96,8 @@ class Shape:
     ) -> "Shape":
         """The shape that holds `name`, in lines no wider than `room`."""
         round_ = kind in ACTOR_KINDS
-        lines = wrap(name, 78 if round_ else room) or [""]
+        room = min(max(78, text_width(name) / 2.6), 120) if round_ else room
+        lines = wrap(name, room) or [""]
         width = max(map(text_width, lines)) * (1.08 if bold or round_ else 1)
         height = float(_LINE * len(lines))
         if round_:
