@@ -89,7 +89,8 @@ def _best(table: pd.DataFrame, gain: "pd.Series[float]") -> "tuple[pd.Series[Any
     others = [f"{name} for {p}" for name, p in zip(top["intervention"], pairs(top), strict=True)]
     remark = f" Equally good: {listing(others[1:], 3)}." if len(top) > 1 else ""
     if (change := top["cooperation_change"].iloc[0]) <= -0.005:
-        remark = f" It also lowers mean cooperation with no defection, by {-change:.3f}.{remark}"
+        drawback = f"lowers mean cooperation in the scenario as written, by {-change:.3f}"
+        remark = f" It also {drawback}.{remark}"
     return top.iloc[0], remark
 
 

@@ -93,7 +93,10 @@ def about_moments(table: pd.DataFrame) -> list[str]:
     worst = f"The worst moment for a defection is period {table['period'].iloc[0]}"
     if len(near) > 1:
         worst += f", with {count(len(near) - 1, 'other')} within 2% of it"
+    mild, which = losses, "the mildest"
+    if 1 < len(settled) < len(table):  # the first periods are mild only for want of a history
+        mild, which = losses[settled].sort_index(), "the mildest once memories have filled"
     return [
         f"{worst}: the others then lose {losses.max():.2f} of cooperation on average, against "
-        f"{losses.min():.2f} in period {losses.idxmin()}, the mildest."
+        f"{mild.min():.2f} in period {mild.idxmin()}, {which}."
     ]

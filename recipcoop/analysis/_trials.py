@@ -9,6 +9,7 @@ __all__ = ['Seeds', 'MOST_SEEDS', 'MOST_WORK', 'BATCH', 'read_periods', 'read_se
 # %% ../../nbs/analysis/20__trials.ipynb #6f1bcdbd
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Annotated
 
 import numpy as np
@@ -41,18 +42,21 @@ def read_periods(periods: int | Iterable[int] | None, scenario: Scenario) -> Int
     """The periods to try, in order: those listed, or else all."""
     if periods is None:
         return np.arange(scenario.periods + 1)
-    listed = periods if isinstance(periods, Iterable) else [periods]
-    if not (when := [_Moment(periods=period).periods for period in listed]):
+    when = []
+    for period in periods if isinstance(periods, Iterable) else [periods]:
+        when.append(_Moment(periods=period).periods)
+        _check_period(when[-1], scenario.periods, "periods")
+    if not when:
         raise InputError("periods: there are none. Give at least one, or leave it out.")
-    _check_period(max(when), scenario.periods, "periods")
     return np.unique(when)
 
 
 def read_seeds(seeds: Seeds, *scenarios: Scenario) -> tuple[int, ...]:
     """The seeds to run: `seeds` itself or that many from 0 up, and none if there is no noise."""
-    chosen = list(seeds) if isinstance(seeds, Iterable) else range(check_seed(seeds, "seeds"))
-    if not 1 <= len(chosen) <= MOST_SEEDS:
-        raise InputError(f"seeds: there are {len(chosen):,}. Give from 1 to {MOST_SEEDS:,}.")
+    listed = seeds if isinstance(seeds, Iterable) else range(check_seed(seeds, "seeds"))
+    if not 1 <= len(chosen := list(islice(listed, MOST_SEEDS + 1))) <= MOST_SEEDS:
+        cause = "too many" if chosen else "none"
+        raise InputError(f"seeds: there are {cause}. Give from 1 to {MOST_SEEDS:,}.")
     checked = tuple(check_seed(seed, "seeds") for seed in chosen)
     if len(set(checked)) < len(checked):
         raise InputError("seeds: one of them is repeated. Give each seed once.")

@@ -129,6 +129,10 @@ def _with_observed(scenario: Scenario, observed: _Observed) -> Scenario:
         else:
             place = locate(structure, "base_reciprocity", "observed", actor=str(key))
             partners = links["dependee"][links["depender"] == key]
+            if partners.empty:
+                raise InputError(
+                    f"observed: {key!r} depends on nobody, so it has no ρ₀. Remove it."
+                )
             checked = place.check(value, structure, "observed")
             by_actor |= {(str(key), partner): checked for partner in partners}
     changes = [
@@ -195,10 +199,14 @@ def diagnose(
     """Find each relationship's gap and weak patterns, and simulate the interventions for them."""
     _check_scenario(scenario)
     options = _Options(target=target, target_memory=target_memory, most=8 if most is None else most)
-    if stress is not None and not (isinstance(stress, StressTest) and stress.scenario == scenario):
-        raise InputError("stress: this is not a test of the same scenario. Pass one, or none.")
     if observed is not None:
         scenario = _with_observed(scenario, observed)
+    tested = stress.scenario if isinstance(stress, StressTest) else None
+    if stress is not None and tested is not scenario and tested != scenario:
+        raise InputError(
+            "stress: this is not a test of the same scenario, with the same observed values. "
+            "Leave it out, or write those values into the scenario and test that."
+        )
     stress = stress or stress_test(scenario)
     trial = Trial(stress.size, stress.horizon, stress.tolerance, stress.seeds)
     gaps = _gaps(scenario, options.target, options.target_memory)
@@ -229,9 +237,9 @@ def diagnose(
         )
     if assumed := int((active & _assumed(scenario)).sum()):
         notices.append(
-            f"No base reciprocity was given for {some_of(assumed, len(gaps), 'relationship')}. A "
-            f"gap that rests on the default of {scenario.parameters.base_reciprocity:g} says "
-            "nothing yet about the actors."
+            f"Base reciprocity is the default of {scenario.parameters.base_reciprocity:g} in "
+            f"{some_of(assumed, len(gaps), 'relationship')}. A gap that rests on it says nothing "
+            "yet about the actors."
         )
     table = pd.DataFrame(rows, columns=["depender", "dependee", "intervention", "action", *_TRIED])
     return Diagnosis(scenario, options.target, gaps, table, stress, tuple(notices), tuple(changes))

@@ -135,7 +135,7 @@ class SensitivityFit:
         interval = f"{100 * self.level:g}% interval {self.low:.3g} to {self.high:.3g}"
         if np.isnan(self.low):
             interval = "too few answers for an interval"
-        elif self.low == 0 or np.isinf(self.high):
+        if self.low == 0 or np.isinf(self.high):
             ask = "larger" if self.low == 0 else "smaller"
             return f"κ is not determined ({interval}). Ask about {ask} deviations."
         return f"κ = {self.kappa:.3g} ({interval}), which is {describe_sensitivity(self.kappa)}"
@@ -190,7 +190,7 @@ def fit_sensitivity(
     errors = np.array([error(point) for point in grid])
     near = grid[np.clip(errors.argmin() + np.array([-1, 1]), 0, len(grid) - 1)]
     best = float(minimize_scalar(error, bounds=tuple(near), options={"xatol": 1e-10}).x)
-    low = high = np.nan
+    low, high = np.nan, np.inf if errors[-1] <= error(best) + 1e-12 * (y @ y) else np.nan
     if spare := int((np.abs(x) > 1e-9).sum()) - unknowns:
         variance = max(error(best) / spare, (0.005 * np.abs(y).max()) ** 2)
         limit = float(error(best) + fdtri(1, spare, options.level) * variance)

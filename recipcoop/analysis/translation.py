@@ -93,14 +93,14 @@ def mark_sequential(
     if not was | now:
         return marked
     given = {(row["depender"], row["dependee"]): row for row in values.get("relationships", [])}
-    links = []
+    listed, links = {(row["depender"], row["dependee"]) for row in rows}, []
     for i, j in scenario.relationships[["depender", "dependee"]].itertuples(index=False):
         link = given.get((i, j), {"depender": i, "dependee": j})
         if (i, j) in now:
             link["base_reciprocity"] = 0.0
         elif (i, j) in was and link.get("base_reciprocity") == 0:
             del link["base_reciprocity"]
-        if len(link) > 2:
+        if (i, j) in given or (i, j) in listed:  # any other pair comes from a change
             links.append(link)
     return marked.replace(relationships=links)
 
