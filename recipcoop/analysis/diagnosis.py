@@ -233,7 +233,7 @@ def diagnose(
         notices.append(
             "Interventions were tried on "
             f"{some_of(len(candidates), active.sum(), 'relationship')}, "
-            "large gaps and the most fragile first. Pass most to diagnose to try more."
+            "large gaps and the most fragile first. To try more, use rc.diagnose(..., most=N)."
         )
     if assumed := int((active & _assumed(scenario)).sum()):
         notices.append(

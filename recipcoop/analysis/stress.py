@@ -214,12 +214,12 @@ def stress_test(
     if len(when) < all_when:
         notices.append(
             f"To stay quick, the stress test tried {len(when):,} of the {all_when:,} periods, up "
-            f"to period {when[-1]:,}. List periods to choose others."
+            f"to period {when[-1]:,}. To choose, use rc.stress_test(..., periods=[...])."
         )
     if len(who) < all_who:
         notices.append(
             f"To stay quick, the stress test tried the {len(who):,} most depended on of "
-            f"{all_who:,} actors. List actors to choose others."
+            f"{all_who:,} actors. To choose, use rc.stress_test(..., actors=[...])."
         )
     period, actor = (grid.ravel() for grid in np.meshgrid(when, np.sort(who), indexing="ij"))
     remedy = "List fewer actors, periods or seeds, or shorten the horizon."
