@@ -31,6 +31,9 @@ _HOMES = {
     "diagnose": "analysis.diagnosis",
     "compare": "analysis.whatif",
     "plan_concession": "analysis.planner",
+    "sensitivity": "analysis.sensitivity",
+    "ReciprocalAgent": "engine.agent",
+    "explore": "views.explorers",
 }
 __all__ = list(_HOMES)
 

@@ -40,13 +40,18 @@ class Links:
     rates: dict[str, Floats]  # the keyword arguments of `update_trust`
 
     @classmethod
-    def of(cls, settings: Settings, network: Network) -> Self:
+    def of(
+        cls,
+        settings: Settings,
+        network: Network,
+        reverse: Floats | None = None,  # D in the other direction; default: from the network
+    ) -> Self:
         dependency = settings["link.dependency"]
         base = per_link(settings, network, "base_reciprocity")
         elasticity = settings["dependency_elasticity"]
         rho = reciprocity_sensitivity(dependency, base, elasticity)
         if settings["symmetric"].any():
-            reverse = network.reverse(dependency)
+            reverse = network.reverse(dependency) if reverse is None else reverse
             mutual = reciprocity_sensitivity(dependency, base, elasticity, reverse=reverse)
             rho = np.where(settings["symmetric"], mutual, rho)
         weight, amplification = settings["reciprocity_weight"], settings["dependency_amplification"]

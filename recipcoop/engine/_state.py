@@ -56,7 +56,7 @@ class State:
         self.settings = initial_settings(scenario.parameters, structure) | (settings or {})
         self.network = Network(structure.size, structure.depender, structure.dependee)
         self.links = Links.of(self.settings, self.network)
-        self.actions = np.broadcast_to(self._unit("actor.action"), (structure.size, runs))
+        self.actions: Floats = np.broadcast_to(self._unit("actor.action"), (structure.size, runs))
         self.baselines = self._unit("actor.baseline")
         given = floats(self.settings.get("link.trust", np.nan))
         self.trust: Floats = np.where(np.isnan(given), self.settings["initial_trust"], given)
@@ -101,15 +101,20 @@ class State:
         for change, target in zip(self.scenario.changes, self.scenario._targets, strict=True):
             if change.period == self.period:
                 self._change(target, change.value)
+        self.before_events = self.actions
+        self.actions = self.with_events(self.actions)
+
+    def with_events(self, actions: Floats) -> Floats:
+        """`actions` after this period's events."""
         if self.period in self._events:
-            structure, actions = self.scenario._structure, self.actions.copy()
+            structure, actions = self.scenario._structure, actions.copy()
             for actor, event in self._events[self.period]:
                 low, span = structure.low[actor], structure.high[actor] - structure.low[actor]
                 if event.set is not None:
                     actions[actor] = (event.set - low) / span
                 else:
                     actions[actor] = (actions[actor] + event.add / span).clip(0.0, 1.0)
-            self.actions = actions
+        return actions
 
     def _change(self, target: Target, value: object) -> None:
         if target.key == "link.trust":
