@@ -119,7 +119,7 @@ def _on_the_panels_terms(
     if panel.range and (scenario.actors[["low", "high"]].to_numpy() != panel.range).any():
         scenario = rescaled(scenario, *panel.range)
         notices.append("The scenario's ranges and events were rescaled to the panel's range.")
-    return retimed(scenario, start, int(time.max())), time, notices
+    return retimed(scenario, start, max(int(time.max()), scenario.periods - start)), time, notices
 
 
 def _with_levels(panel: Panel, rows: pd.DataFrame, scenario: Scenario | None) -> pd.DataFrame:

@@ -58,6 +58,9 @@ def _from_numbers(values: Floats) -> Counted:
     step = int(np.gcd.reduce(gaps))
     if step > 1 and np.median(gaps) == step:
         return times // step, [f"the periods go up in steps of {step}; a step is one period."]
+    if len(gaps) and np.median(gaps) >= 7 and 20_000 < values.min() < values.max() < 80_000:
+        dates = pd.DatetimeIndex(pd.to_datetime(values, unit="D", origin="1899-12-30"))
+        return _from_dates(dates)[0], ["the numbers were read as a spreadsheet's dates."]
     return times, []
 
 

@@ -56,7 +56,9 @@ def path_chart(fit: Fit) -> Chart:
         split = (times[~rows["held_out"]].max() + times[rows["held_out"]].min()) / 2
         shade = alt.Chart(pd.DataFrame({"x": [split], "end": [times.max()]}))
         layers.insert(0, shade.mark_rect(color="black", opacity=0.06).encode(x=x, x2="end:Q"))
-        finding += f", and forecasts the shaded periods with {model['held_out']:.3f}"
+        finding = (
+            f"The shaded periods are forecast with an RMSE of {model['held_out']:.3f} of the range"
+        )
     lines = "the fitted trajectory" if training else "predicted one step ahead"
     lines += ", then forecasts one step ahead" * bool(training and rows["held_out"].any())
     return finish(
