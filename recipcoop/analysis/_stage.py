@@ -84,7 +84,7 @@ def _others_part(profile: Floats) -> Floats:
     others = np.ones_like(roots)
     others[..., 1:] = roots[..., :-1].cumprod(axis=-1)
     others[..., :-1] *= roots[..., :0:-1].cumprod(axis=-1)[..., ::-1]
-    return others
+    return floats(others)
 
 
 class Stage:

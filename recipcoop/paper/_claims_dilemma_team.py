@@ -129,7 +129,7 @@ def _team() -> list[Claim]:
             "9.5",
             "Experiment 5: the rise in the text's own totals, 110 to 130, in percent.",
             100 * (130 / 110 - 1),
-            100 * (efforts[0].sum() / without.sum() - 1),
+            round(100 * (efforts[0].sum() / without.sum() - 1), 4) + 0.0,
             0.5,
             f"{ours} The second gives {efforts[1].sum() / without.sum() - 1:.1%}.",
             otherwise=100 * (efforts[1].sum() / without.sum() - 1),

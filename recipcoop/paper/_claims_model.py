@@ -108,7 +108,7 @@ def _utility() -> list[Claim]:
     paid = private_payoff(actions, 50)
     second = scenario.replace(reciprocity_weight=0)
     first = second.replace(payoff={"trust_weight": 0})
-    by_signal = utility(scenario, signals=[[-0.3], [0], [0.3]] * np.ones(2)).total
+    by_signal = utility(scenario, signals=np.outer([-0.3, 0, 0.3], np.ones(2))).total
     replies = [
         [
             Game(scenario, anticipation=m, terms=terms).best_response([25, 30])[0]

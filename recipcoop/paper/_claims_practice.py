@@ -131,16 +131,27 @@ def _arithmetic() -> list[Claim]:
 
 
 def _story() -> list[Claim]:
-    run = simulate(example("ecosystem"))
+    scenario = example("ecosystem")
+    drop = 14 - simulate(scenario).actions[6, 1]
+    alpha = scenario.parameters.adjustment_rate * (8 / drop if drop > 0.01 else 1)
+    run = simulate(scenario.replace(adjustment_rate=alpha))
     assert run.signals is not None
     core, peripheral = run.actions[:, 1], run.actions[:, 2]
-    rule = "The example names no rule of adjustment; this is the case study's, with its α and δ."
+    rule = (
+        f"By the case study's rule, with α = {alpha:.2f} chosen to match the core developer's drop."
+    )
     found = [
-        ("core_drop", "the core developer's quality after the break", 6, core[6]),
         ("peripheral_drop", "a peripheral developer's quality after the break", 8, peripheral[6]),
         ("core_recovery", "the core developer's quality in quarter 8", 10, core[8]),
     ]
     return [
+        not_computable(
+            "example_core_drop",
+            "6.10",
+            "Worked example: the core developer's quality after the break.",
+            f"The example gives no rule of adjustment. The case study's gives {14 - drop:.1f}.",
+            6,
+        ),
         *(
             number(
                 f"example_{name}", "6.10", f"Worked example: {what}.", printed, computed, 0.5, rule

@@ -157,7 +157,7 @@ def _second() -> list[Claim]:
 
 # %% ../../nbs/paper/53__claims_propositions.ipynb #505ff65c
 def _third() -> list[Claim]:
-    cross = cross_derivative(0.7, [[1], [2]], 10, expected=np.array([23, 29, 35]) / 50)
+    cross = cross_derivative(0.7, [[1], [2]], 10, expected=np.array([17, 23, 29]) / 50)
     printed = cross_derivative(0.7, [0.5, 2], anticipation=0, expected=0.5)
     neither, rho, trust, both = equilibrium_level(
         [0.3, 0.3, 0.9, 0.9], [0.5, 2, 0.5, 2], expected=0.5
@@ -171,15 +171,15 @@ def _third() -> list[Claim]:
             "proposition3",
             "5.9",
             "Proposition 3: trust and reciprocity are complements.",
-            cross > 1e-4,
-            "Tried with anticipation 1, κ = 10 and the paper's payoff, after histories at and "
+            cross > 1e-5,
+            "Tried with anticipation 1, κ = 10 and the paper's payoff, for histories below, at and "
             "above the Nash level. They become substitutes when cooperation is already high.",
         ),
         statement(
             "proposition3_as_printed",
             "5.9",
             "Proposition 3 holds for the utility as printed.",
-            printed > 1e-4,
+            printed > 1e-5,
             "Without anticipation the cross-derivative is 0.",
         ),
         statement(

@@ -21,9 +21,9 @@ from ._trials import pair, rising, solved, trial
 def _value() -> list[Claim]:
     rng = np.random.default_rng(0)
     actions, shares = rng.uniform(1, 50, (20, 3)), rng.dirichlet(np.ones(3), 20)
-    *_, dependency = interdependence(
-        *rng.integers(0, 3, (2, 40)) + [[0], [3]], *rng.random((2, 40))
-    )
+    weight, criticality = rng.random((2, 40))
+    ends = rng.integers(0, 3, 40), rng.integers(3, 6, 40)
+    *_, dependency = interdependence(*ends, weight, criticality)
     created, paid = value_creation(actions), private_payoff(actions, 50, shares)
     return [
         statement(
@@ -102,9 +102,10 @@ def _static_equilibria() -> list[Claim]:
 # %% ../../nbs/paper/51__claims_recap.ipynb #a552d900
 def _trust() -> list[Claim]:
     def after(trust: Floats | float, signal: float, dependency: Floats | float) -> Floats:
-        return update_trust(trust, 0.0, signal, erosion=erosion_rate(dependency))[0]
+        moved, _ = update_trust(trust, 0.0, signal, erosion=erosion_rate(dependency))
+        return np.broadcast_to(moved, np.broadcast(trust, dependency).shape)
 
-    start = np.array([[0.3], [0.45], [0.6], [0.75]])
+    start = np.array([[0.15], [0.45], [0.6], [0.75]])
     gain, loss = after(start, 0.2, 0.0) - start, start - after(start, -0.2, np.array([0, 0.8]))
     ratio = np.divide(loss, gain, out=np.full(loss.shape, np.inf), where=gain > 0)
     damage = np.ones(200)

@@ -87,9 +87,9 @@ def _profiles() -> list[Claim]:
         statement(
             "typical_reciprocity_deters",
             "8.3",
-            "The adjustment rule makes defection unprofitable at the usual strengths.",
+            "Reciprocity makes defection unprofitable.",
             list(rule.values()),
-            f"{_GAME} Tried at ρ₀ = 1 and 2, the top of the paper's range.",
+            f"{_GAME} The adjustment rule at ρ₀ = 1 and 2, the top of the paper's range.",
         ),
         statement(
             "short_memory_fails",
@@ -119,8 +119,7 @@ def _regimes() -> list[Claim]:
             "Initial conditions decide where a pair ends up.",
             ends[0] - ends[1] > 0.5,
             "Tried under the adjustment rule and the baseline signal: opening at 0.6 or at 0.4 "
-            "leaves the pair over half the range apart. Weak reciprocity returns both to the "
-            "baseline.",
+            "leaves the pair over half the range apart. Weak reciprocity parts them less.",
         ),
         statement(
             "no_trust_no_cooperation",

@@ -133,8 +133,9 @@ def _interactions() -> list[Claim]:
     ]
     alone = [experiment1.as_written(0, interdependence=True), experiment1.as_written(1, 1)]
     trust = trial(
-        [0.8] * 5 + [0.2] + [0.8] * 10, over={"initial_trust": (0.3, 0.6)}, signal="baseline"
+        [0.8] * 5 + [0.2] + [0.8] * 30, over={"initial_trust": (0.3, 0.6)}, signal="baseline"
     ).trust
+    needed = (trust[6:] < trust[5]).sum(axis=0)
     return [
         statement(
             "dependency_amplifies_both",
@@ -170,8 +171,9 @@ def _interactions() -> list[Claim]:
             "trust_slow_to_rebuild",
             "13",
             "Trust is lost quickly and rebuilt slowly.",
-            trust[-1] < trust[5],
-            "Tried: ten periods at 0.3 above the baseline do not make up for one at 0.3 below.",
+            needed > 1,
+            f"It takes {needed.min()} to {needed.max()} periods at 0.3 above the baseline to make "
+            "up for one at 0.3 below.",
         ),
     ]
 

@@ -85,4 +85,5 @@ def solved(scenario: Scenario, **options: Any) -> float:
 
 def rising(values: Any, by: float = 1e-6) -> Any:
     """Whether each step along the first axis goes up by more than rounding."""
-    return np.diff(values, axis=0) > by
+    values = np.asarray(values)
+    return values[1:] > values[:-1] + by
