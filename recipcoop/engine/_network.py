@@ -15,7 +15,12 @@ from ..model._arrays import Floats, Ints, floats
 # %% ../../nbs/engine/07__network.ipynb #56090a82
 def as_slice(index: Ints) -> slice | Ints:
     """`index` as a slice if it is one, because a slice selects rows without copying them."""
-    if len(index) < 2 or not (step := int(index[1] - index[0])) or (np.diff(index) != step).any():
+    step = int(index[1] - index[0]) if len(index) > 1 else 0
+    if (
+        not step
+        or index[-1] != index[0] + step * (len(index) - 1)
+        or (np.diff(index) != step).any()
+    ):
         return index
     stop = int(index[-1]) + step
     return slice(int(index[0]), stop if stop >= 0 else None, step)
@@ -54,6 +59,8 @@ class Network:
         """For each actor, the sum of `values` over the relationships where it is the depender."""
         if self._one_each:
             return values
+        if self.size == 1:  # a row for each run, so that every run is added up in the same way
+            return floats(np.ascontiguousarray(values.T).sum(axis=1))[None, :]
         runs = values.shape[1]
         if runs not in self._cells:
             self._cells[runs] = (self.depender[:, None] * runs + np.arange(runs)).ravel()

@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['MAX_VALUES', 'check_size', 'State']
 
-# %% ../../nbs/engine/10__state.ipynb #6ce7ffad
+# %% ../../nbs/engine/10__state.ipynb #999a830b
+import copy
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
+from ._bundles import Relationships
 from ._links import Links, per_link
 from ._network import Network
 from ._settings import Settings, Target, initial_settings
@@ -59,9 +61,9 @@ class State:
         self.actions: Floats = np.broadcast_to(self._unit("actor.action"), (structure.size, runs))
         self.baselines = self._unit("actor.baseline")
         given = floats(self.settings.get("link.trust", np.nan))
-        self.trust: Floats = np.where(np.isnan(given), self.settings["initial_trust"], given)
-        self.reputation: Floats = np.zeros((1, 1))
-        self.last_signal: Floats | None = None  # that of the period before this one
+        trust = np.where(np.isnan(given), self.settings["initial_trust"], given)
+        self.relationships = Relationships(self.network, self.links, trust)
+        self._last: tuple[Floats, bool] | None = None
         self._shocks = shocks
         self._window = self._new_window()
         self._watch()
@@ -71,6 +73,30 @@ class State:
             for period in range(event.period, (event.until or event.period) + 1):
                 self._events[period].append(entry)
         self._arrive()
+
+    @property
+    def trust(self) -> Floats:
+        return self.relationships.join(self.relationships.trust)
+
+    @trust.setter
+    def trust(self, values: Floats) -> None:
+        self.relationships.trust = self.relationships.split(values)
+
+    @property
+    def reputation(self) -> Floats:
+        return self.relationships.join(self.relationships.reputation)
+
+    @property
+    def last_signal(self) -> Floats | None:
+        """Each relationship's signal in the period before this one."""
+        return self._last and self._by_link(*self._last)
+
+    def branch(self) -> "State":
+        """A copy that goes its own way from here."""
+        twin = copy.copy(self)
+        twin.settings, twin.relationships = dict(self.settings), copy.copy(self.relationships)
+        twin._window = copy.deepcopy(self._window)
+        return twin
 
     def _unit(self, key: str) -> Floats:
         return np.ascontiguousarray(self.scenario._structure.to_unit(self.settings[key].T).T)
@@ -128,6 +154,7 @@ class State:
             self._watch()
         else:
             self.links = Links.of(self.settings, self.network)
+            self.relationships.use(self.links)
 
     def full(self, values: Floats) -> Floats:
         """`trust` or `reputation` with a row for each relationship and a column for each run."""
@@ -135,21 +162,26 @@ class State:
 
     def signal(self) -> Floats:
         """Step 2: each relationship's cooperation signal, from the actions as they now stand."""
+        return self._by_link(*self._signal())
+
+    def _signal(self) -> tuple[Floats, bool]:
+        """The signal, and whether it has a row for each actor: it does unless memories differ."""
         window = self._window
         if window is None or self.settings["signal"] == "baseline":
-            return self.network.of_dependee(cooperation_signal(self.actions, self.baselines))
-        signal = cooperation_signal(window.select(self.actions), window.mean(self.baselines))
-        return self.network.of_dependee(signal) if window.actors is None else signal
+            return cooperation_signal(self.actions, self.baselines), True
+        expected = window.mean(self.baselines)
+        return cooperation_signal(window.select(self.actions), expected), window.actors is None
+
+    def _by_link(self, signal: Floats, by_actor: bool) -> Floats:
+        return self.network.of_dependee(signal) if by_actor else signal
 
     def advance(self) -> None:
         """Steps 2 to 5, and step 1 of the next period."""
-        settings, network, trust = self.settings, self.network, self.trust
-        self.last_signal = self.signal()
-        response, self.trust, self.reputation = self.links.step(
-            self.last_signal, trust, self.reputation
-        )
-        total = network.total(response)
+        settings, network, trusts = self.settings, self.network, self.relationships.trust
+        self._last = self._signal()
+        total, responses = self.relationships.step(*self._last)
         if settings["indirect_weight"].any():
+            trust, response = map(self.relationships.join, (trusts, responses))
             passed_on = network.of_dependee(total) - network.reverse(response)
             weight = settings["indirect_weight"]
             total = total + network.total(

@@ -50,10 +50,10 @@ def simulate(
         levels[t] = state.actions[:, 0]
         if record_trust:
             trust[t], reputation[t] = state.trust[:, 0], state.reputation[:, 0]
-            if state.last_signal is not None:
-                signals[t - 1] = state.last_signal[:, 0]
+            if (signal := state.last_signal) is not None:
+                signals[t - 1] = signal[:, 0]
         elif links:
-            mean_trust[t] = state.trust.mean()
+            mean_trust[t] = state.relationships.mean_trust()
     actions, final_trust = structure.from_unit(levels), state.full(state.trust)[:, 0]
     if not record_trust:
         return Run(scenario, seed, actions, None, None, None, mean_trust, final_trust)

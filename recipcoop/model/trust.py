@@ -9,7 +9,7 @@ __all__ = ['trust_ceiling', 'erosion_rate', 'update_trust']
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, floats
+from ._arrays import Floats, at_most, floats
 
 # %% ../../nbs/model/03_trust.ipynb #48b9e955
 def trust_ceiling(
@@ -18,7 +18,7 @@ def trust_ceiling(
     sensitivity: ArrayLike = 0.6,  # θ_R
 ) -> Floats:
     """The most trust that a partner with this much reputation damage can have."""
-    return np.minimum(1 - floats(sensitivity) * floats(reputation), floats(max_trust))
+    return at_most(1 - floats(sensitivity) * floats(reputation), floats(max_trust))
 
 # %% ../../nbs/model/03_trust.ipynb #aede5a89
 def erosion_rate(
@@ -48,10 +48,10 @@ def update_trust(
     gain = floats(building) * (ceiling - trust).clip(0.0, np.inf)
     healing = floats(decay) * reputation
     if signal.min(initial=0.0) >= 0:  # no violation anywhere: only the first branch is needed
-        return np.minimum(trust + gain * signal, ceiling), reputation - healing
+        return at_most(trust + gain * signal, ceiling), reputation - healing
     shortfall = signal.clip(-np.inf, 0.0)
     trust = trust + gain * (signal - shortfall) + floats(erosion) * shortfall * trust
     reputation = (
         reputation - healing * (signal >= 0) - floats(damage) * shortfall * (1 - reputation)
     )
-    return np.minimum(trust.clip(0.0, 1.0), ceiling), reputation.clip(0.0, 1.0)
+    return at_most(trust.clip(0.0, 1.0), ceiling), reputation.clip(0.0, 1.0)

@@ -5,19 +5,20 @@
 # %% auto #0
 __all__ = ['network', 'sweep_scenario', 'defection', 'mean_cooperation', 'measure']
 
-# %% ../../nbs/paper/11__published.ipynb #40ec7ecc
+# %% ../../nbs/paper/11__published.ipynb #0439cc4d
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine._columns import Columns
 from ..engine._settings import Settings
 from ..engine._state import State
 from ..engine.scenario import Scenario
-from ..model._arrays import Floats, floats
+from ..model._arrays import Floats, Ints, floats
 from ..model.reciprocity import reciprocity_response
 
-# %% ../../nbs/paper/11__published.ipynb #d2509c70
+# %% ../../nbs/paper/11__published.ipynb #27c304a7
 def network(
     dependencies: dict[tuple[int, int], float],
     action: float,
@@ -45,58 +46,72 @@ def sweep_scenario() -> Scenario:
     return network({(1, 2): 0.8, (2, 1): 0.4}, 0.5, 0.3, periods=100, reversion_rate=0.01)
 
 
-def defection(scenario: Scenario) -> Scenario:
-    return scenario.replace(events=[{"period": 10, "actor": "Actor 2", "set": 0.1}])
+def defection(calm: State) -> State:
+    """A branch of the calm run in which actor 2 is set to 0.1."""
+    defect = calm.branch()
+    defect.actions = np.stack([calm.actions[0], np.full(calm.runs, 0.1)])
+    return defect
 
-# %% ../../nbs/paper/11__published.ipynb #71f0a603
-def mean_cooperation(scenario: Scenario, runs: int, settings: Settings, trust: float) -> Floats:
+# %% ../../nbs/paper/11__published.ipynb #996f5eb8
+def mean_cooperation(start: State, trust: float) -> Floats:
     """The mean action over periods 3 to 20, from the initial trust `trust`."""
-    state = State(scenario, runs, settings | {"initial_trust": np.full((1, 1), trust)})
-    total = np.zeros((2, runs))
+    state, total = start.branch(), np.zeros((2, start.runs))
+    state.trust = np.full((1, 1), trust)
     for t in state.play(20):
         if t >= 3:
             total += state.actions
     return floats(total.mean(axis=0) / 18)
 
 
+def _after_defection(
+    defect: State, calm: dict[int, Floats], h: Ints
+) -> tuple[Floats, NDArray[np.bool_], Floats]:
+    """From period 10 on: what actor 1 withholds, whether it forgives, and T₁₂ in period 15."""
+    judged, earlier, lowest, reference, withheld = np.zeros((5, defect.runs))
+    low, back = np.ones(defect.runs), np.maximum(h - 10, 15)
+    due = set(np.flatnonzero(np.bincount(h)).tolist())
+    due_earlier = {max(t - 10, 15) for t in due}
+    for t in defect.play(max(59, *due)):
+        x, c = defect.actions[0], calm[min(t, 30)]
+        if t in due:
+            for kept, now in ((judged, x), (lowest, low), (reference, c)):
+                np.copyto(kept, now, where=h == t)
+        if t in due_earlier:
+            np.copyto(earlier, x, where=back == t)
+        if 11 <= t <= 59:
+            withheld += (c - x).clip(0.0, 1.0)
+        if 11 <= t < 40:
+            np.minimum(low, x, out=low)
+        if t == 15:
+            trust = defect.trust[0]
+    rising = (judged > 0.35) & (judged > earlier + 0.001)
+    return withheld, (judged > reference / 2) | rising | (judged > lowest + 0.02), trust
+
+
 def measure(scenario: Scenario, runs: int, settings: Settings) -> Columns:
     """The six targets, and two of the numbers behind them, for a batch of configurations."""
     calm = State(scenario, runs, settings)
+    high, low = (mean_cooperation(calm, trust) for trust in (0.9, 0.3))
     rho, kappa = calm.links.rho, calm.links.sensitivity
     first = reciprocity_response(calm.signal(), rho, kappa)
-    c, strongest = np.empty((31, runs)), np.zeros((2, runs))
+    c, strongest = {}, np.zeros((2, runs))
     for t in calm.play(30):
-        c[t] = calm.actions[0]
-        if calm.last_signal is not None:
-            np.maximum(strongest, np.abs(calm.last_signal), out=strongest)
+        c[t] = calm.actions[0].copy()
+        if (signal := calm.last_signal) is not None:
+            np.maximum(strongest, np.abs(signal), out=strongest)
+        if t == 10:
+            defect = defection(calm)
         if t == 15:
             calm_trust = calm.trust[0]
-
     h = np.broadcast_to(np.minimum(20 + 2 * settings["memory"][0], 90).astype(int), runs)
-    defect = State(defection(scenario), runs, settings)
-    x = np.empty((max(59, h.max()) + 1, runs))
-    withheld, lowest = np.zeros(runs), np.ones(runs)
-    for t in defect.play(len(x) - 1):
-        x[t] = defect.actions[0]
-        if 11 <= t <= 59:
-            withheld += (c[min(t, 30)] - x[t]).clip(0.0, 1.0)
-        if 11 <= t < 40:
-            np.minimum(lowest, x[t], out=lowest, where=t < h)
-        if t == 15:
-            trust_lost = calm_trust - defect.trust[0]
-
-    run = np.arange(runs)
-    judged, earlier = x[h, run], x[np.maximum(h - 10, 15), run]
-    high, low = (mean_cooperation(scenario, runs, settings, trust) for trust in (0.9, 0.3))
+    withheld, forgiven, trust = _after_defection(defect, c, h)
     final = calm.actions.mean(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):  # ρ₀ = 0 has no ratio
         ratio = first[0] / first[1]
     return {
         "emergence": final > 0.53,
-        "punishment": (withheld > 0.005) | (trust_lost > 0.01),
-        "forgiveness": (judged > c[np.minimum(h, 30), run] / 2)
-        | ((judged > 0.35) & (judged > earlier + 0.001))
-        | (judged > lowest + 0.02),
+        "punishment": (withheld > 0.005) | (calm_trust - trust > 0.01),
+        "forgiveness": forgiven,
         "differentiation": ratio > 1.5,
         "trust_interaction": high > low + 0.005,
         "bounded": (reciprocity_response(strongest, rho, kappa) <= rho[0]).all(axis=0),

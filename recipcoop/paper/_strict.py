@@ -25,13 +25,14 @@ def disturb(
     scenario: Scenario, runs: int, settings: Settings, until: int, isolated: bool = True
 ) -> dict[str, Floats]:
     """Play the calm and the defect run side by side, and note how they part."""
-    scenario = scenario.replace(periods=max(until, 30))
-    calm, defect = State(scenario, runs, settings), State(defection(scenario), runs, settings)
+    calm = State(scenario.replace(periods=max(until, 30)), runs, settings)
     judged = 10 + 2 * settings["memory"][0]
     seen = {"gap": np.zeros(runs), "strongest": np.zeros((2, runs))}
+    for _ in calm.play(10):
+        np.maximum(seen["strongest"], np.abs(calm.signal()), out=seen["strongest"])
+    defect = defection(calm)
+    seen["signal"] = defect.signal()[0]
     for t, _ in zip(calm.play(until), defect.play(until), strict=True):
-        if t == 10:
-            seen["signal"] = defect.signal()[0]
         if t == 11:
             seen["drop"] = calm.actions[0] - defect.actions[0]
             if isolated:
@@ -56,7 +57,8 @@ def measure(scenario: Scenario, runs: int, settings: Settings) -> Columns:
     effects = []
     for share in (1, 0.5):
         scaled = settings | {"base_reciprocity": share * settings["base_reciprocity"]}
-        trusting, wary = (mean_cooperation(scenario, runs, scaled, trust) for trust in (0.9, 0.3))
+        start = State(scenario, runs, scaled)
+        trusting, wary = (mean_cooperation(start, trust) for trust in (0.9, 0.3))
         effects.append(trusting - wary)
     kappa = settings["response_sensitivity"]
     with np.errstate(divide="ignore", invalid="ignore"):
