@@ -6,7 +6,35 @@ Each name below loads its module on first use, so `import recipcoop` is instant.
 __version__ = "0.1.0"
 
 from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
+
+if _TYPE_CHECKING:  # for editors and type checkers
+    from recipcoop.analysis.diagnosis import diagnose as diagnose
+    from recipcoop.analysis.equilibrium import equilibrium as equilibrium
+    from recipcoop.analysis.fitting import fit as fit
+    from recipcoop.analysis.planner import plan_concession as plan_concession
+    from recipcoop.analysis.sensitivity import sensitivity as sensitivity
+    from recipcoop.analysis.stress import stress_test as stress_test
+    from recipcoop.analysis.whatif import compare as compare
+    from recipcoop.engine.agent import ReciprocalAgent as ReciprocalAgent
+    from recipcoop.engine.parameters import Parameters as Parameters
+    from recipcoop.engine.results import Ensemble as Ensemble
+    from recipcoop.engine.results import Run as Run
+    from recipcoop.engine.scenario import Scenario as Scenario
+    from recipcoop.engine.simulation import ensemble as ensemble
+    from recipcoop.engine.simulation import simulate as simulate
+    from recipcoop.engine.sweeps import sweep as sweep
+    from recipcoop.errors import InputError as InputError
+    from recipcoop.formats.istar import read_istar as read_istar
+    from recipcoop.formats.panel_file import read_panel as read_panel
+    from recipcoop.formats.scenario_file import example as example
+    from recipcoop.formats.scenario_file import example_names as example_names
+    from recipcoop.formats.scenario_file import load_scenario as load_scenario
+    from recipcoop.formats.scenario_file import save_scenario as save_scenario
+    from recipcoop.paper.claims import claims as claims
+    from recipcoop.paper.validation import validate as validate
+    from recipcoop.views.explorers import explore as explore
 
 _HOMES = {
     "InputError": "errors",

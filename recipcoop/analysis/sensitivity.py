@@ -103,7 +103,7 @@ def sobol_indices(
             "Widen the ranges, add an event or choose another outcome."
         )
     found = analysis.analyze(problem, values, calc_second_order=False, seed=generator)
-    columns = {}
+    columns: dict[str, ArrayLike] = {}
     for kind, key in (("first", "S1"), ("total", "ST")):
         index, half = found[key], found[f"{key}_conf"]
         columns |= {kind: index, f"{kind}_low": index - half, f"{kind}_high": index + half}

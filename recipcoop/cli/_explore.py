@@ -45,7 +45,7 @@ _OPTIONS = [
 
 
 def _notebook() -> str:
-    cell = {
+    cell: dict[str, object] = {
         "id": "app",
         "cell_type": "code",
         "source": _CELL,

@@ -60,21 +60,17 @@ class _Fold:
 
     def __init__(self, name: str) -> None:
         self.fold, self.quantity = name.split("_")
-        self.so_far: Floats | None = None
+        self.so_far: Floats = np.empty(0)
 
     def see(self, state: State) -> None:
         now = state.actions if self.quantity == "cooperation" else state.trust
-        if self.so_far is None or self.fold == "final":
+        if state.period == 0 or self.fold == "final":
             self.so_far = now
         else:
             self.so_far = self.so_far + now if self.fold == "mean" else np.minimum(self.so_far, now)
 
     def result(self, state: State) -> Floats:
-        values = (
-            floats(self.so_far)
-            if self.quantity == "cooperation"
-            else state.full(floats(self.so_far))
-        )
+        values = floats(self.so_far) if self.quantity == "cooperation" else state.full(self.so_far)
         if self.fold == "lowest" and len(values):
             return floats(values.min(axis=0))
         return column_means(values) / (state.period + 1 if self.fold == "mean" else 1)

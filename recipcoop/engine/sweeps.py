@@ -71,7 +71,7 @@ def sweep(
     elif store and rng is None and scenario.seed is None:
         rng = store.manifest.get("seed")
     seed, shocks = draw(
-        scenario, rng, is_noisy(scenario) or ("noise" in keys and keys["noise"].any())
+        scenario, rng, is_noisy(scenario) or ("noise" in keys and bool(keys["noise"].any()))
     )
     measure = Measure(scenario, configurations.targets, named, shocks)
     kept = _periods_kept(configurations, measure)

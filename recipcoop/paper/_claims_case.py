@@ -183,7 +183,7 @@ def _rubric(run: Run) -> list[Claim]:
         ("forgiveness", "Adjustment"): 1,
         ("trust alignment", "Adjustment"): 0.5,
     }
-    others = "; ".join(f"{name}: {total:g}" for name, total in nulls.iloc[1:].items())
+    others = "; ".join(f"{name!s}: {total:g}" for name, total in nulls.iloc[1:].items())
     return [
         number(
             "ios_score",

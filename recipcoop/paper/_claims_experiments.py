@@ -136,7 +136,7 @@ def _fourth() -> list[Claim]:
                 "9.5",
                 f"Experiment 4: cooperation at {name} trust.",
                 printed,
-                level,
+                float(level),
                 0.0005,
                 "Published settings.",
             )

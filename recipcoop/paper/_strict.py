@@ -69,7 +69,7 @@ def measure(scenario: Scenario, runs: int, settings: Settings) -> Columns:
         "forgiveness": high["gap"] <= 0.05,
         "differentiation": ratio > 1.5,
         "trust_interaction": effects[0] - effects[1] > 1e-12,
-        "bounded": (bounded_response(high["strongest"], kappa) <= 1).all(axis=0),
+        "bounded": bounded_response(high["strongest"], kappa).max(axis=0) <= 1,
         "final_cooperation": high["final"],
         "differentiation_ratio": ratio,
         "response_high": high["drop"],

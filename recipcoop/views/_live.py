@@ -104,9 +104,8 @@ def panels(*axes: tuple[str, str, tuple[float, float] | None]) -> Chart:
                 *(mark.transform_filter(alt.datum.style == style) for style, mark in marks.items())
             )
         )
-    return alt.HConcatChart(hconcat=drawn, data=alt.NamedData("rows")).resolve_scale(
-        color="independent"
-    )
+    own_colours = alt.Resolve(scale=alt.ScaleResolveMap(color="independent"))
+    return alt.HConcatChart(hconcat=drawn, data=alt.NamedData("rows"), resolve=own_colours)
 
 # %% ../../nbs/views/52__live.ipynb #73396e55
 def static_chart(topic: Topic, values: Mapping[str, Any]) -> Chart:
