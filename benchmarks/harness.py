@@ -1,6 +1,5 @@
 """Timing helpers. Every figure is a ratio of two measurements taken in the same run."""
 
-import os
 import subprocess
 import sys
 import time
@@ -31,27 +30,34 @@ def best_times(*jobs: Callable[[], object], repeats: int = 7) -> list[float]:
     return best
 
 
-def python(*arguments: str) -> float:
-    """Run a new interpreter to its end, and return its peak memory in GB."""
-    process = subprocess.Popen(
-        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+# A child's peak memory starts from its parent's, so a small go-between starts it.
+_GO_BETWEEN = (
+    "import resource, subprocess, sys;"
+    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def python(*arguments: str) -> None:
+    """Run a new interpreter to its end."""
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+
+def peak_memory(*arguments: str) -> float:
+    """The most memory, in GB, that a new interpreter holds on its way to its end."""
+    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *arguments]
+    peak = int(subprocess.run(command, check=True, capture_output=True).stdout)
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def command_cost(*arguments: str, repeats: int = 3) -> tuple[float, float]:
     """A command's time over that of `import numpy, pandas`, and its peak memory in GB."""
-    peaks = []
     command, imports = best_times(
-        lambda: peaks.append(python("-m", "recipcoop", *arguments)),
+        lambda: python("-m", "recipcoop", *arguments),
         lambda: python("-c", "import numpy, pandas"),
         repeats=repeats,
     )
-    return command / imports, max(peaks)
+    return command / imports, peak_memory("-m", "recipcoop", *arguments)
 
 
 def floor(calls: int) -> Callable[[], None]:

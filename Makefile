@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: reproduce test lint test-install test-browser export refresh check-docs docs bench explore lab
+
+reproduce: .venv/base  ## Rebuild the paper's results into out/
+	$(BIN)/recipcoop reproduce --out out
+
+test: lint  ## Lint, types, every notebook, and pytest
+	$(BIN)/nbdev_test
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not browser and not install"
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m tools.notebooks check-exports
+
+test-install: .venv/dev  ## Install a wheel and a git URL elsewhere, and run them
+	$(BIN)/pytest -m install
+
+test-browser: .venv/dev  ## Drive the explorers, reports and pages in Chromium
+	$(BIN)/pytest -m browser
+
+export: .venv/dev  ## Format the notebooks and write recipcoop/ from them
+	$(BIN)/ruff format .
+	$(BIN)/nbdev_export
+
+refresh: export  ## Run the notebooks and store their outputs
+	$(BIN)/python -m tools.notebooks refresh $(NOTEBOOKS)
+
+check-docs: .venv/dev  ## Process every page; check links, the sidebar and stored outputs
+	$(BIN)/python -m tools.site check
+	$(BIN)/python -m tools.notebooks check-outputs
+
+docs: .venv/dev  ## Render the site into _docs/ with Quarto
+	$(BIN)/python -m tools.site render
+
+bench: .venv/dev  ## Measure speed and memory
+	$(BIN)/python -m benchmarks $(BENCH)
+
+explore: .venv/dev  ## Serve the explorers on localhost
+	$(BIN)/recipcoop explore
+
+lab: .venv/dev  ## Open the notebooks
+	$(BIN)/jupyter lab nbs
+
+.venv/base: settings.ini setup.py constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@

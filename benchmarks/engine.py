@@ -1,0 +1,133 @@
+"""The sweep, the moving average, a large platform, and how the cost grows."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+import recipcoop as rc
+from benchmarks.harness import Figure, best_times, floor, peak_memory
+from tests import scalar
+
+SWEEP_CALLS = 15_625 * 2 * (30 + 100 + 20 + 20)  # configurations × relationships × periods
+DEVELOPERS = 250_000
+
+
+def dyad(periods=100, **parameters):
+    return rc.validate(grid={"memory": [1]}).scenario.replace(
+        periods=periods, events=[{"period": 10, "actor": "Actor 2", "set": 0.1}], **parameters
+    )
+
+
+def grid(size):
+    return {
+        "base_reciprocity": np.linspace(0.5, 2, size // 100),
+        "initial_trust": np.linspace(0.3, 0.9, 100),
+    }
+
+
+def sweep_job(scenario, size):
+    return lambda: rc.sweep(scenario, grid(size), progress=False)
+
+
+def platform_tables(developers, shuffled=False):
+    """A platform and its developers, each with a dependency and a starting action of its own."""
+    rng, names = np.random.default_rng(0), [f"Developer {i}" for i in range(developers)]
+    actors = pd.DataFrame(
+        {
+            "name": ["Platform", *names],
+            "action": rng.uniform(0.5, 0.9, developers + 1),
+            "baseline": 0.5,
+        }
+    )
+    up = {"depender": names, "dependee": "Platform", "dependency": rng.uniform(0.5, 1, developers)}
+    down = {"depender": "Platform", "dependee": names, "dependency": 1 / developers}
+    links = pd.concat([pd.DataFrame(up), pd.DataFrame(down)], ignore_index=True)
+    return actors, links.sample(frac=1, random_state=0) if shuffled else links
+
+
+def run_platform(tables):
+    events = [{"period": 36, "actor": "Platform", "add": -0.3}]
+    return rc.simulate(
+        rc.Scenario.from_tables(*tables, periods=66, events=events), record_trust=False
+    )
+
+
+def peak(statement):
+    return peak_memory("-c", f"from benchmarks.engine import *; {statement}")
+
+
+def the_sweep():
+    scenario = dyad(periods=170).to_dict()
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+        tanh, ours, pooled, slow = best_times(
+            floor(SWEEP_CALLS),
+            lambda: rc.validate(progress=False),
+            lambda: rc.validate(executor=pool, progress=False),
+            lambda: [scalar.simulate(scenario) for _ in range(25)],
+            repeats=25,
+        )
+    return [
+        Figure("rc.validate()", ours / tanh, "floors", 3),
+        Figure("rc.validate(executor=two running processes)", pooled / tanh, "floors", 3),
+        Figure(
+            "The scalar transcription (25 configurations, scaled up)",
+            slow * 625 / ours,
+            "× rc.validate()",
+        ),
+    ]
+
+
+def the_signal():
+    jobs = [dyad(200), dyad(200, signal="memory", memory=5), dyad(200, signal="memory", memory=100)]
+    baseline, short, long = best_times(
+        *(sweep_job(scenario, 16_000) for scenario in jobs), repeats=15
+    )
+    return [
+        Figure("The moving average, k = 5", short / baseline, "× the baseline signal", 1.5),
+        Figure("The moving average, k = 100", long / short, "× k = 5", 1),
+    ]
+
+
+def the_platform():
+    tables, shuffled, tenth = (
+        platform_tables(DEVELOPERS),
+        platform_tables(DEVELOPERS, True),
+        platform_tables(DEVELOPERS // 10),
+    )
+    tanh, whole, mixed, small = best_times(
+        floor(2 * DEVELOPERS * 66),
+        *(lambda t=t: run_platform(t) for t in (tables, shuffled, tenth)),
+    )
+    return [
+        Figure("250,000 developers, built and run", whole / tanh, "floors", 8),
+        Figure("The same, with the relationships shuffled", mixed / tanh, "floors"),
+        Figure(
+            "250,000 developers, peak memory",
+            peak("run_platform(platform_tables(DEVELOPERS))"),
+            "GB",
+            1.5,
+        ),
+        Figure("Ten times the relationships", whole / small, "× the time", 12),
+    ]
+
+
+def the_growth():
+    base, wide, long = best_times(
+        sweep_job(dyad(), 40_000),
+        sweep_job(dyad(), 400_000),
+        sweep_job(dyad(1000), 40_000),
+        repeats=3,
+    )
+    return [
+        Figure("Ten times the configurations", wide / base, "× the time", 12),
+        Figure("Ten times the periods", long / base, "× the time", 12),
+        Figure(
+            "A million configurations, peak memory", peak("sweep_job(dyad(), 10**6)()"), "GB", 1
+        ),
+    ]
+
+
+def measure() -> list[Figure]:
+    return [*the_sweep(), *the_signal(), *the_platform(), *the_growth()]

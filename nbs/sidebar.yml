@@ -1,0 +1,214 @@
+website:
+  sidebar:
+    contents:
+      - index.ipynb
+      - {text: The claims ledger, href: paper/60_claims.ipynb}
+      - section: Guides
+        contents:
+          - guides/01_own_scenario.ipynb
+          - guides/02_istar_to_decision.ipynb
+          - guides/04_fitting.ipynb
+          - guides/05_large_studies.ipynb
+          - views/57_explorers.ipynb
+      - {text: "1–2 Introduction and background", href: paper/09_introduction.ipynb}
+      - {text: "3 Foundational concepts", href: model/08_concepts.ipynb}
+      - section: "4 The earlier reports"
+        contents:
+          - {text: "4.1 Interdependence", href: model/01_interdependence.ipynb}
+          - {text: "4.1 Value and payoff", href: model/02_value.ipynb}
+          - {text: "4.2 Trust and reputation", href: model/03_trust.ipynb}
+          - {text: "4.3 Teams and loyalty", href: model/04_teams.ipynb}
+          - {text: "4.3 Teams in equilibrium", href: analysis/12_teams.ipynb}
+      - section: "5 The formal model"
+        contents:
+          - {text: "5.1–5.5 Reciprocity", href: model/05_reciprocity.ipynb}
+          - {text: "5.2 The four types", href: analysis/14_reciprocity_types.ipynb}
+          - {text: "5.6 The terms of utility", href: model/06_utility.ipynb}
+          - {text: "5.6 Utility in a scenario", href: analysis/02_utility.ipynb}
+          - {text: "5.8 One period as a game", href: analysis/04_game.ipynb}
+          - {text: "5.8 Equilibrium", href: analysis/05_equilibrium.ipynb}
+          - {text: "5.9, A.1 Proposition 1", href: paper/01_proposition1.ipynb}
+          - {text: "5.9, A.2 Proposition 2", href: paper/02_proposition2.ipynb}
+          - {text: "5.9, A.3 Proposition 3", href: paper/03_proposition3.ipynb}
+      - section: "6 From i* to parameters"
+        contents:
+          - {text: "6.1–6.9 The eight steps", href: guides/03_translation.ipynb}
+          - {text: "6.2–6.9 Translation helpers", href: analysis/30_translation.ipynb}
+          - {text: "6.5, 6.7 Memory and sensitivity", href: analysis/31_elicitation.ipynb}
+          - {text: "6.9 The equilibrium path", href: analysis/06_equilibrium_path.ipynb}
+          - {text: "6.9 Fitting to records", href: analysis/40_fitting.ipynb}
+          - {text: "6.10 Worked example", href: paper/05_worked_example.ipynb}
+      - section: "7 Reciprocity in i*"
+        contents:
+          - {text: "7.1–7.4 The i* models", href: paper/06_istar_models.ipynb}
+          - {text: "7.5 Diagnosis", href: analysis/25_diagnosis.ipynb}
+      - section: "8 Repeated play"
+        contents:
+          - {text: "8.1 Strategies", href: analysis/07_strategies.ipynb}
+          - {text: "8.1 Matches", href: analysis/08_repeated.ipynb}
+          - {text: "8.1–8.3 Deviations", href: analysis/09_deviations.ipynb}
+          - {text: "8.4 Regimes", href: analysis/11_regimes.ipynb}
+      - section: "9 Validation"
+        contents:
+          - {text: "9.1–9.4, B The sweep", href: paper/10_validation.ipynb}
+          - {text: "9.2 The published protocol", href: paper/11__published.ipynb}
+          - {text: "9.2 The strict protocol", href: paper/12__strict.ipynb}
+          - {text: "9.3 Statistics", href: analysis/60_statistics.ipynb}
+          - {text: "9.4 Monte Carlo", href: paper/13_robustness.ipynb}
+          - {text: "9.5 Experiment 1", href: paper/21_experiment1.ipynb}
+          - {text: "9.5 Experiment 2", href: paper/22_experiment2.ipynb}
+          - {text: "9.5 Experiment 3", href: paper/23_experiment3.ipynb}
+          - {text: "9.5 Experiment 4", href: paper/24_experiment4.ipynb}
+          - {text: "9.5 Experiment 5", href: paper/25_experiment5.ipynb}
+      - section: "10 The iOS App Store"
+        contents:
+          - {text: "10.3–10.5 The i* models", href: paper/07_ios_models.ipynb}
+          - {text: "10.8 How actions move", href: model/07_dynamics.ipynb}
+          - {text: "10.6–10.9 The run", href: paper/30_case_study.ipynb}
+          - {text: "10.10, C The rubric", href: paper/31_rubric.ipynb}
+          - {text: "10.11 The counterfactual", href: paper/32_counterfactual.ipynb}
+      - section: "11 Discussion and uses"
+        contents:
+          - {text: "11 Meaning and limits", href: paper/08_discussion.ipynb}
+          - {text: "11.1 Stress test", href: analysis/23_stress.ipynb}
+          - {text: "11.1 What-if", href: analysis/26_whatif.ipynb}
+          - {text: "11.1 Planning a concession", href: analysis/28_planner.ipynb}
+          - {text: "11.2 The rule as an agent", href: engine/20_agent.ipynb}
+          - {text: "11.2 A noisy tournament", href: analysis/62_tournament.ipynb}
+          - {text: "11.2 PettingZoo", href: analysis/63_environment.ipynb}
+          - {text: "11.3 Sensitivity", href: analysis/61_sensitivity.ipynb}
+      - {text: "12 Synthesis", href: analysis/13_synthesis.ipynb}
+      - {text: "13 Conclusions", href: paper/70_conclusions.ipynb}
+      - section: Reference
+        contents:
+          - guides/22_api.ipynb
+          - guides/21_command_line.ipynb
+          - guides/20_scenario_format.ipynb
+          - guides/24_files.ipynb
+          - guides/25_symbols.ipynb
+          - guides/23_equations.ipynb
+          - guides/26_benchmarks.ipynb
+          - engine/01_parameters.ipynb
+          - engine/02_timeline.ipynb
+          - engine/06_scenario.ipynb
+          - engine/12_results.ipynb
+          - engine/13_simulation.ipynb
+          - engine/18_sweeps.ipynb
+          - engine/30_panel.ipynb
+          - formats/02_scenario_file.ipynb
+          - formats/10_istar.ipynb
+          - formats/20_panel_file.ipynb
+          - analysis/41_fit_result.ipynb
+          - views/01_display.ipynb
+          - views/02_charts.ipynb
+          - views/12_diagrams.ipynb
+          - views/13_rationale.ipynb
+          - 00_errors.ipynb
+      - section: Internals
+        contents:
+          - 01__files.ipynb
+          - model/00__arrays.ipynb
+          - section: Engine
+            contents:
+              - engine/00__validation.ipynb
+              - engine/03__columns.ipynb
+              - engine/04__structure.ipynb
+              - engine/05__settings.ipynb
+              - engine/07__network.ipynb
+              - engine/08__window.ipynb
+              - engine/09__links.ipynb
+              - engine/09b__bundles.ipynb
+              - engine/10__state.ipynb
+              - engine/11__noise.ipynb
+              - engine/14__grid.ipynb
+              - engine/15__chunks.ipynb
+              - engine/16__folder.ipynb
+              - engine/17__outcomes.ipynb
+              - engine/19__agent_state.ipynb
+          - section: Formats
+            contents:
+              - formats/00__text.ipynb
+              - formats/01__csv.ipynb
+              - formats/03__numbers.ipynb
+              - formats/04__grid.ipynb
+              - formats/05__table.ipynb
+              - formats/06__draft.ipynb
+              - formats/07__pistar.ipynb
+              - formats/08__xml_models.ipynb
+              - formats/09__dependency_table.ipynb
+              - formats/11__keep.ipynb
+              - formats/21__periods.ipynb
+              - formats/22__panel_checks.ipynb
+              - formats/23__panel_layout.ipynb
+              - formats/24__fit_file.ipynb
+          - section: Analysis
+            contents:
+              - analysis/01__stage.ipynb
+              - analysis/03__search.ipynb
+              - analysis/10__dyad.ipynb
+              - analysis/20__trials.ipynb
+              - analysis/21__words.ipynb
+              - analysis/22__stress_findings.ipynb
+              - analysis/24__remedies.ipynb
+              - analysis/27__paired.ipynb
+              - analysis/42__fit_scenarios.ipynb
+              - analysis/43__design.ipynb
+              - analysis/44__predictor.ipynb
+              - analysis/45__least_squares.ipynb
+              - analysis/46__resampling.ipynb
+              - analysis/47__people.ipynb
+              - analysis/48__evidence.ipynb
+              - analysis/49__estimation.ipynb
+              - analysis/50__fit_words.ipynb
+              - analysis/51__fit_tables.ipynb
+              - analysis/52__fit_options.ipynb
+          - section: Ledger
+            contents:
+              - paper/00__ledger.ipynb
+              - paper/49__trials.ipynb
+              - paper/50__claims_concepts.ipynb
+              - paper/51__claims_recap.ipynb
+              - paper/52__claims_model.ipynb
+              - paper/53__claims_propositions.ipynb
+              - paper/54__claims_practice.ipynb
+              - paper/55__claims_repeated.ipynb
+              - paper/56__claims_dilemma_team.ipynb
+              - paper/57__claims_synthesis.ipynb
+              - paper/59__claims_theory.ipynb
+              - paper/61__claims_sweep.ipynb
+              - paper/62__claims_experiments.ipynb
+              - paper/63__claims_case.ipynb
+              - paper/64__claims_patterns.ipynb
+          - section: Views
+            contents:
+              - views/00__style.ipynb
+              - views/03__html.ipynb
+              - views/04__run_report.ipynb
+              - views/10__shapes.ipynb
+              - views/11__layout.ipynb
+              - views/14__inputs.ipynb
+              - views/15__import_report.ipynb
+              - views/20__stress_charts.ipynb
+              - views/21__diagnosis_blocks.ipynb
+              - views/22__option_charts.ipynb
+              - views/23__elicitation_chart.ipynb
+              - views/30__fit_charts.ipynb
+              - views/31__fit_report.ipynb
+              - views/40__game_charts.ipynb
+              - views/50__paper_charts.ipynb
+              - views/51__study_charts.ipynb
+              - views/52__live.ipynb
+              - views/53__widgets.ipynb
+              - views/54__model_topics.ipynb
+              - views/55__paper_topics.ipynb
+              - views/56__scenario_explorer.ipynb
+              - views/58__paper_report.ipynb
+          - section: Command line
+            contents:
+              - cli/00_main.ipynb
+              - cli/01__shared.ipynb
+              - cli/02__run.ipynb
+              - cli/03__import.ipynb
+              - cli/04__fit.ipynb
+              - cli/05__explore.ipynb
+              - cli/06__reproduce.ipynb
