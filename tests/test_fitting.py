@@ -202,3 +202,11 @@ def test_refusals(ragged, rows, options, message):
 def test_constant_actions_are_refused(ragged):
     with pytest.raises(InputError, match="nothing to fit"):
         fit(ragged.assign(action=3))
+
+
+def test_a_rise_above_low_baselines_is_not_taken_for_a_pull_toward_high_ones():
+    ios = rc.example("ios")
+    result = rc.fit(Panel.from_ensemble(rc.ensemble(ios, 20)), ios, progress=False)
+    assert result.signal == "baseline"
+    assert result.estimates["low"]["strength"] < 0.12 * 0.85 < result.estimates["high"]["strength"]
+    assert result.scores["held_out"]["model"] < 1.1 * ios.parameters.noise

@@ -32,6 +32,23 @@ class Estimate:
     personal: Personal | None
 
 
+def _both_sides(unknowns: Unknowns) -> Floats:
+    """The prior's centre, and three slow-moving starts with baselines below and above it."""
+    starts, names = np.tile(unknowns.centre, (4, 1)), pd.Index(unknowns.names)
+    starts[1:, names == "reversion_rate"] = 0.05
+    baselines = (names == "baseline") | names.str.startswith("baseline: ")
+    starts[1:, baselines] += np.array([[-0.2], [-0.45], [0.3]])
+    return starts
+
+
+def _scattered(unknowns: Unknowns) -> Floats:
+    """The prior's centre, and a fixed scatter that favours slow rates."""
+    shares = np.random.default_rng(0).uniform(size=(23, len(unknowns.names)))
+    shares[:, np.isin(unknowns.names, ["response", "reversion_rate", "baseline_adaptation"])] **= 3
+    high = np.minimum(unknowns.high, unknowns.centre + unknowns.spread)
+    return np.vstack([unknowns.centre, unknowns.low + shares * (high - unknowns.low)])
+
+
 class Search:
     """Fits of the model to the training periods."""
 
@@ -47,20 +64,23 @@ class Search:
         self.problems = Problems(
             predicted, training.level[scored], unknowns.centre, unknowns.spread
         )
-        self.starts = unknowns.centre[None]
-        if trajectory:
-            shares = np.random.default_rng(0).uniform(size=(23, len(unknowns.names)))
-            rates = ["response", "reversion_rate", "baseline_adaptation"]
-            shares[:, np.isin(unknowns.names, rates)] **= 3
-            high = np.minimum(unknowns.high, unknowns.centre + unknowns.spread)
-            self.starts = np.vstack([self.starts, unknowns.low + shares * (high - unknowns.low)])
+        self._starts = _scattered(unknowns) if trajectory else _both_sides(unknowns)
+
+    def _starts_for(self, memory: int) -> Floats:
+        return self._starts if self.trajectory or not memory else self._starts[:2]
+
+    def size(self, memories: Ints) -> int:
+        """How many descents the candidates and the reduced models take."""
+        return sum(len(self._starts_for(k)) for k in memories) + len(REDUCED) * len(self._starts)
 
     def candidates(self, memories: Ints, finished: Callable[[int], object]) -> Solutions:
         """The best estimates for each of `memories`."""
-        count, unknowns = len(self.starts), self.unknowns
-        starts, variants = np.tile(self.starts, (len(memories), 1)), memories.repeat(count)
-        found = solve(self.problems, starts, variants, unknowns.low, unknowns.high, finished)
-        best = found.objective.reshape(-1, count).argmin(axis=1) + count * np.arange(len(memories))
+        starts, unknowns = [self._starts_for(k) for k in memories], self.unknowns
+        variants = memories.repeat([len(own) for own in starts])
+        found = solve(
+            self.problems, np.vstack(starts), variants, unknowns.low, unknowns.high, finished
+        )
+        best = np.where(variants == memories[:, None], found.objective, np.inf).argmin(axis=1)
         return Solutions(found.values[best], found.objective[best], found.converged)
 
     def complete(self, values: Floats, memory: int) -> Estimate:
@@ -74,7 +94,7 @@ class Search:
         self, full: Estimate, zero: list[str], finished: Callable[[int], object]
     ) -> Estimate:
         """The model fitted again with the unknowns in `zero` held at 0."""
-        starts = np.vstack([full.values, self.starts[1:]])
+        starts = np.vstack([full.values, self._starts[1:]])
         high = np.where(np.isin(self.unknowns.names, zero), 0.0, self.unknowns.high)
         variants = np.full(len(starts), full.memory)
         found = solve(self.problems, starts, variants, self.unknowns.low, high, finished)

@@ -86,7 +86,7 @@ def solve(
         blocked = np.where(downhill > 0, (values >= high)[:, free], (values <= low)[:, free])
         step = _step(downhill, curvature, floats(~blocked), damping)
         hoped = (step * downhill).sum(axis=1)
-        done = going & (hoped < 0.005 + 0.01 * (objective - objective.min()))
+        done = going & (hoped < 0.005 + 0.002 * (objective - objective.min()))
         finished(int(done.sum()))
         going &= ~done
         if not going.any():

@@ -94,7 +94,7 @@ def _estimate(
         training.group[training.scored], training.time[training.scored], search.trajectory
     )
     with tqdm(
-        total=len(search.starts) * (len(memories) + len(REDUCED)) + 1,
+        total=search.size(memories) + 1,
         desc="Fitting",
         unit="fit",
         disable=options.progress is False,
