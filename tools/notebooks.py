@@ -65,6 +65,13 @@ def refresh(path: Path) -> str:
     return ""
 
 
+def draw_readme_picture() -> None:
+    import recipcoop as rc
+
+    chart = rc.simulate(rc.example("ios")).chart().properties(height=190)
+    chart.save(ROOT / "nbs" / "assets" / "ios.svg")
+
+
 def _readable(notebook: NotebookNode) -> list[str]:
     """The stored outputs, with numbers cut to four digits: the last ones vary between CPUs."""
 
@@ -127,6 +134,8 @@ def main() -> int:
         job = refresh if arguments.job == "refresh" else stale_outputs
         with ProcessPoolExecutor() as pool:
             problems = list(filter(None, pool.map(job, arguments.notebooks or all_notebooks())))
+    if arguments.job == "refresh":
+        draw_readme_picture()
     print("\n".join(problems) or f"{arguments.job}: ok")
     return 1 if problems else 0
 

@@ -70,7 +70,7 @@ class _Fold:
             self.so_far = self.so_far + now if self.fold == "mean" else np.minimum(self.so_far, now)
 
     def result(self, state: State) -> Floats:
-        values = floats(self.so_far) if self.quantity == "cooperation" else state.full(self.so_far)
+        values = self.so_far if self.quantity == "cooperation" else state.full(self.so_far)
         if self.fold == "lowest" and len(values):
             return floats(values.min(axis=0))
         return column_means(values) / (state.period + 1 if self.fold == "mean" else 1)

@@ -41,7 +41,7 @@ def number(
     """A printed number, against the computed one."""
     readings = [computed] if otherwise is None else [computed, otherwise]
     agree = [abs(value - published) <= tolerance * (1 + 1e-9) for value in readings]
-    rule = f"Tolerance ±{tolerance:g}." if tolerance else "Must be equal."
+    rule = f"Tolerance ±{tolerance:g}."
     return Claim(
         id,
         section,
