@@ -20,6 +20,7 @@ import yaml
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
+from tools import signatures
 from tools.notebooks import ROOT, all_notebooks
 
 NBS = ROOT / "nbs"
@@ -30,6 +31,21 @@ OUTSIDE = re.compile(
 RAW_HTML = re.compile(r"```\{=html\}\n(.*?)\n```", re.DOTALL)
 
 
+def with_sources(page: NotebookNode, original: NotebookNode, public: bool) -> list[NotebookNode]:
+    """The page's cells with the exported code put back: folded under its entry, if it is public."""
+    kept = {cell.get("id"): cell for cell in page.cells}
+    cells = [cell for cell in page.cells[:2] if cell.cell_type == "raw"]
+    for cell in original.cells[1:]:
+        if source := cell.cell_type == "code" and signatures.exported_source(cell.source):
+            if public and (entries := signatures.entries(source)):
+                cells.append(nbformat.v4.new_markdown_cell(entries))
+            fold = "#| code-fold: true\n#| code-summary: Source\n" * public
+            cells.append(nbformat.v4.new_code_cell(fold + source))
+        elif cell.id in kept:
+            cells.append(kept[cell.id])
+    return cells
+
+
 def process() -> Path:
     """Run nbdev's processors on every page, and add the script that the charts need."""
     from nbdev.serve import proc_nbs
@@ -37,6 +53,8 @@ def process() -> Path:
     folder = Path(proc_nbs(force=True))
     for path in folder.rglob("*.ipynb"):
         notebook = nbformat.read(path, 4)
+        original = nbformat.read(NBS / path.relative_to(folder), 4)
+        notebook.cells = with_sources(notebook, original, public="__" not in path.name)
         for cell in notebook.cells:
             for data in (output.get("data", {}) for output in cell.get("outputs", [])):
                 # Quarto can take an HTML output for a widget, and load its scripts from a CDN.
@@ -50,7 +68,7 @@ def process() -> Path:
 def prose(notebook: NotebookNode) -> str:
     cells = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    return "\n".join(
+    return "\n\n".join(
         cells + [output.get("data", {}).get("text/markdown", "") for output in outputs]
     )
 
@@ -149,7 +167,7 @@ def preview() -> list[str]:
             for data in (output.get("data", {}) for output in cell.get("outputs", [])):
                 if raw := RAW_HTML.fullmatch(data.get("text/markdown", "")):
                     data["text/html"] = raw[1]
-        notebook.cells[0] = nbformat.read(path, 4).cells[0]
+        notebook.cells[0] = nbformat.read(path, 4).cells[0]  # the title, in place of its YAML
         body = re.sub(
             r'(href="[^":]*)\.ipynb', r"\1.html", exporter.from_notebook_node(notebook)[0]
         )
