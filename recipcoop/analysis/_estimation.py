@@ -21,6 +21,7 @@ from ..model._arrays import Floats, Ints, floats
 
 # %% ../../nbs/analysis/49__estimation.ipynb #ae437faf
 REDUCED = {"no reciprocity": ["response"], "no trust dynamics": TRUST}
+_CLEAR_GAIN = 10.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Search:
     def _starts_for(self, memory: int) -> Floats:
         return self._starts if self.trajectory or not memory else self._starts[:2]
 
+    def _ranked(self, found: Solutions, variants: Ints) -> Floats:
+        """The objectives, with a handicap for all but each variant's first start."""
+        later = np.diff(variants, prepend=-1) == 0
+        return found.objective + (0.0 if self.trajectory else _CLEAR_GAIN) * later
+
     def size(self, memories: Ints) -> int:
         """How many descents the candidates and the reduced models take."""
         return sum(len(self._starts_for(k)) for k in memories) + len(REDUCED) * len(self._starts)
@@ -80,7 +86,8 @@ class Search:
         found = solve(
             self.problems, np.vstack(starts), variants, unknowns.low, unknowns.high, finished
         )
-        best = np.where(variants == memories[:, None], found.objective, np.inf).argmin(axis=1)
+        ranked = self._ranked(found, variants)
+        best = np.where(variants == memories[:, None], ranked, np.inf).argmin(axis=1)
         return Solutions(found.values[best], found.objective[best], found.converged)
 
     def complete(self, values: Floats, memory: int) -> Estimate:
@@ -98,7 +105,7 @@ class Search:
         high = np.where(np.isin(self.unknowns.names, zero), 0.0, self.unknowns.high)
         variants = np.full(len(starts), full.memory)
         found = solve(self.problems, starts, variants, self.unknowns.low, high, finished)
-        return self.complete(found.values[found.objective.argmin()], full.memory)
+        return self.complete(found.values[self._ranked(found, variants).argmin()], full.memory)
 
     def predictions(self, design: Design, model: Estimate, open_range: bool) -> Floats:
         """The fit to the training rows of `design`, and forecasts of the rest from their past."""
