@@ -73,7 +73,7 @@ class Search:
     def _ranked(self, found: Solutions, variants: Ints) -> Floats:
         """The objectives, with a handicap for all but each variant's first start."""
         later = np.diff(variants, prepend=-1) == 0
-        return found.objective + (0.0 if self.trajectory else _CLEAR_GAIN) * later
+        return floats(found.objective + (0.0 if self.trajectory else _CLEAR_GAIN) * later)
 
     def size(self, memories: Ints) -> int:
         """How many descents the candidates and the reduced models take."""
