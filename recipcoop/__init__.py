@@ -12,12 +12,14 @@ from typing import Any as _Any
 if _TYPE_CHECKING:  # for editors and type checkers
     from recipcoop.analysis.diagnosis import diagnose as diagnose
     from recipcoop.analysis.equilibrium import equilibrium as equilibrium
+    from recipcoop.analysis.fit_result import Fit as Fit
     from recipcoop.analysis.fitting import fit as fit
     from recipcoop.analysis.planner import plan_concession as plan_concession
     from recipcoop.analysis.sensitivity import sensitivity as sensitivity
     from recipcoop.analysis.stress import stress_test as stress_test
     from recipcoop.analysis.whatif import compare as compare
     from recipcoop.engine.agent import ReciprocalAgent as ReciprocalAgent
+    from recipcoop.engine.panel import Panel as Panel
     from recipcoop.engine.parameters import Parameters as Parameters
     from recipcoop.engine.results import Ensemble as Ensemble
     from recipcoop.engine.results import Run as Run
@@ -54,7 +56,9 @@ _HOMES = {
     "equilibrium": "analysis.equilibrium",
     "read_istar": "formats.istar",
     "read_panel": "formats.panel_file",
+    "Panel": "engine.panel",
     "fit": "analysis.fitting",
+    "Fit": "analysis.fit_result",
     "stress_test": "analysis.stress",
     "diagnose": "analysis.diagnosis",
     "compare": "analysis.whatif",

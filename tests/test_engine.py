@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -168,3 +170,18 @@ def test_oversize_requests_are_refused():
     ):
         with pytest.raises(rc.InputError, match="limit is"):
             request()
+
+
+@settings(max_examples=100)
+@given(scenarios(), st.integers(1, 5))
+def test_bundles_change_nothing(values, size):
+    scenario, grid = rc.Scenario(**values), {"memory": [1, 3], "indirect_weight": [0, 0.5]}
+    whole, table = rc.simulate(scenario, 0), rc.sweep(scenario, grid, rng=0)
+    with mock.patch("recipcoop.engine._bundles.BUNDLE", size):
+        cut, lean = (rc.simulate(scenario, 0, record_trust=keep) for keep in (True, False))
+        batched, single = (rc.sweep(scenario, grid, rng=0, chunk_size=n) for n in (4, 1))
+    for name in ("actions", "trust", "reputation", "signals"):
+        assert_allclose(getattr(cut, name), getattr(whole, name), atol=1e-9)
+    assert_allclose(lean.mean_trust, whole.mean_trust, atol=1e-9)
+    assert_allclose(batched, table, atol=1e-9)
+    assert_array_equal(batched, single)

@@ -10,7 +10,7 @@ import io
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -51,4 +51,7 @@ def main() -> None:
     """Run the `recipcoop` command with the process's arguments."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy console must not fail on a name
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Where Jupyter is installed, Altair's schema checker spends a second loading this optional
+    # package, for a format that no chart uses.
+    cast(dict[str, Any], sys.modules).setdefault("rfc3987_syntax", None)
     _shell(prog_name="recipcoop")

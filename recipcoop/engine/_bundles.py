@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from ._links import Links
 from ._network import Network, as_slice, rows_of
 from ..model._arrays import Floats, Ints
 
-# %% ../../nbs/engine/09b__bundles.ipynb #8083e0a0
-BUNDLE = 64_000
+# %% ../../nbs/engine/09b__bundles.ipynb #8be9dd9a
+BUNDLE = 128_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,19 @@ def _bundle(network: Network, rows: slice) -> Bundle:
     return Bundle(rows, watched, as_slice(dependers), own.total)
 
 
+def _cut(dependee: Ints) -> list[slice]:
+    """Even bundles, with a cut at each end of a long stretch that watches one actor."""
+    size = len(dependee)
+    if size <= BUNDLE:
+        return [slice(0, size)]
+    starts = np.concatenate([[0], np.flatnonzero(np.diff(dependee)) + 1, [size]])
+    long = np.flatnonzero(np.diff(starts) > BUNDLE // 4)
+    cuts = [0]
+    for start, stop in pairwise(sorted({0, size, *starts[long], *starts[long + 1]})):
+        cuts += np.linspace(start, stop, (stop - start - 1) // BUNDLE + 2, dtype=int)[1:].tolist()
+    return [slice(start, stop) for start, stop in pairwise(cuts)]
+
+
 def _part(values: Floats, rows: slice) -> Floats:
     return values if len(values) == 1 else values[rows]
 
@@ -56,9 +70,7 @@ class Relationships:
 
     def __init__(self, network: Network, links: Links, trust: Floats) -> None:
         self._network, size = network, len(network.depender)
-        self._rows = [
-            slice(start, min(start + BUNDLE, size)) for start in range(0, max(size, 1), BUNDLE)
-        ]
+        self._rows = _cut(network.dependee)
         self._bundles = [_bundle(network, rows) for rows in self._rows] if size > BUNDLE else []
         self._pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) if self._bundles else None
         self.trust, self.reputation = self.split(trust), self.split(np.zeros((1, 1)))

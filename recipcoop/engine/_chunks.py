@@ -33,7 +33,7 @@ class Store(Protocol):
 
 ExecutorLike = Executor | DaskClient | None
 Job = Callable[[Columns], Columns]
-CACHE_CELLS = 16_000
+CACHE_CELLS = 32_000
 _IN_FLIGHT = 64
 
 

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Structure']
 
-# %% ../../nbs/engine/04__structure.ipynb #2e7c3654
+# %% ../../nbs/engine/04__structure.ipynb #31c461ed
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, Literal
 
 import numpy as np
@@ -33,13 +34,14 @@ class Structure:
         self.actors, self.relationships, self.dependencies = actors, relationships, dependencies
         self.names = pd.Index(actors["name"], dtype=object)
         self.size = len(self.names)
+        self._position = dict(zip(actors["name"].tolist(), range(self.size), strict=True))
         self._read_actors()
         self._read_links(normalize, later_pairs)
 
     def _read_actors(self) -> None:
         if not self.size:
             raise InputError("actors: there are none. Add an [[actors]] row with a name.")
-        if not self.names.is_unique:
+        if len(self._position) < self.size:
             row = int(self.names.duplicated().argmax())
             raise InputError(
                 f"{row_label('actors', row)}, name: {self.names[row]!r} is a duplicate. "
@@ -118,16 +120,17 @@ class Structure:
         return ends["depender"], ends["dependee"]
 
     def _positions(self, names: NDArray[Any]) -> Ints:
-        return self.names.get_indexer(pd.Index(names, dtype=object, copy=False))
+        found = map(self._position.get, names.tolist(), repeat(-1))
+        return np.fromiter(found, np.intp, len(names))
 
     def _range(self, actor: int) -> str:
         return f"[{self.low[actor]:g}, {self.high[actor]:g}]"
 
     def actor(self, name: str, where: str = "actor") -> int:
         """The position of the actor `name`."""
-        if name not in self.names:
+        if not isinstance(name, str) or name not in self._position:
             raise InputError(f"{where}: {name!r} is not an actor. {_suggest(name, self.names)}")
-        return int(self._positions(np.array([name], object))[0])
+        return self._position[name]
 
     def link(self, depender: str, dependee: str, where: str = "relationship") -> int:
         """The position of the relationship from `depender` to `dependee`."""

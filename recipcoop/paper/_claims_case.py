@@ -183,7 +183,7 @@ def _rubric(run: Run) -> list[Claim]:
         ("forgiveness", "Adjustment"): 1,
         ("trust alignment", "Adjustment"): 0.5,
     }
-    others = "; ".join(f"{name!s}: {total:g}" for name, total in nulls.iloc[1:].items())
+    others = "; ".join(f"{name}: {total:g}" for name, total in nulls.iloc[1:].items())
     return [
         number(
             "ios_score",
@@ -242,7 +242,7 @@ def _counterfactual() -> list[Claim]:
             "The counterfactual raises each actor's mean cooperation by 12 to 18%.",
             np.abs(by_actor - 15) <= 3.5,
             f"The gains are {', '.join(f'{gain:.0f}%' for gain in by_actor)}, and "
-            f"{gains.iloc[2, 3]:.1f}% overall.",
+            f"{gains['overall'].iloc[2]:.1f}% overall.",
         ),
         number(
             "concession_alone",

@@ -118,7 +118,7 @@ class Validation:
     def _repr_html_(self) -> str:
         return self.summary.to_html(index=False, float_format="{:.1%}".format)
 
-# %% ../../nbs/paper/10_validation.ipynb #24ceb58a
+# %% ../../nbs/paper/10_validation.ipynb #4f75ea33
 def _chunk(
     measure: _Measure, scenario: Scenario, targets: dict[str, Target], columns: Columns
 ) -> Columns:
@@ -145,7 +145,8 @@ def _run(
                 "than noise, or dependency; set signal through `parameters`."
             )
     job = partial(_chunk, measure, scenario, configurations.targets)
-    results = run_grid(job, configurations, chunk_rows(scenario, None), executor, progress)
+    rows = chunk_rows(scenario, None) // (1 if executor is None else 2)  # work for two at least
+    results = run_grid(job, configurations, rows, executor, progress)
     return pd.DataFrame(configurations.columns() | results)
 
 

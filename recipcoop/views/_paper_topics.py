@@ -135,12 +135,12 @@ CASE_STUDY = Topic(
     "A concession changes little beside the size of the shocks",
     [
         Control("concession", "Early concession Δa", 0.0, (0.0, 0.3, 0.05)),
-        Control("concession_at", "Its quarter t", 44, (0, 66, 1)),
+        Control("concession_at", "Concession in quarter t", 44, (0, 66, 1)),
         Control("tension", "Disputes, scaled by ×", 1.0, (0.0, 2.0, 0.1)),
-        Control("tension_at", "Their quarter t", 36, (0, 66, 1)),
+        Control("tension_at", "Disputes in quarter t", 36, (0, 66, 1)),
         Control("crisis", "Lawsuit, scaled by ×", 1.0, (0.0, 2.0, 0.1)),
-        Control("crisis_at", "Its quarter t", 48, (0, 66, 1)),
-        Control("programme_at", "Fee cut, in quarter t", 54, (0, 66, 1)),
+        Control("crisis_at", "Lawsuit in quarter t", 48, (0, 66, 1)),
+        Control("programme_at", "Fee cut in quarter t", 54, (0, 66, 1)),
         parameter("base_reciprocity", (0.0, 2.0, 0.05), 0.85),
         Control(
             "shocks",
