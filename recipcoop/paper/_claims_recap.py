@@ -175,7 +175,7 @@ def _trust() -> list[Claim]:
             "4.2",
             "The periods that reputation needs to recover.",
             33,
-            float((damage > 1 / np.e).sum()),
+            float((damage > np.exp(-1)).sum()),
             0.5,
             "Read as damage falling to 1/e of its size.",
         ),
