@@ -7,14 +7,15 @@ python -m tools.notebooks refresh [NOTEBOOK...]
 
 import argparse
 import copy
-import difflib
 import json
+import math
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from itertools import zip_longest
 from pathlib import Path
 
 import nbformat
@@ -72,31 +73,41 @@ def draw_readme_picture() -> None:
     chart.save(ROOT / "nbs" / "assets" / "ios.svg")
 
 
-def _readable(notebook: NotebookNode) -> list[str]:
-    """The stored outputs, with numbers cut to four digits: the last ones vary between CPUs."""
-
-    def shorten(match: re.Match[str]) -> str:
-        return f"{round(float(match[0]), 8) + 0.0:.4g}"
-
+def _lines(notebook: NotebookNode) -> list[str]:
+    """The stored outputs. Of a chart, its marks and words: their placing depends on the fonts."""
     lines = []
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            for part in output.get("data", {"text": output.get("text", "")}).values():
-                text = part if isinstance(part, str) else json.dumps(part, sort_keys=True)
-                text = re.sub(r"data-[0-9a-f]{32}", "data", text)  # Altair's hash of the digits
-                text = re.sub(r"-?\d+\.\d+(e[-+]\d\d?\b)?|-?\b\de-\d\d\b", shorten, text)
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        for part in output.get("data", {"text": output.get("text", "")}).values():
+            text = part if isinstance(part, str) else json.dumps(part, sort_keys=True)
+            if text.startswith("<svg") and 'class="marks"' in text:
+                lines += re.findall(r"<path aria-label[^>]*>|(?<=>)[^<>]+(?=</t)", text)
+            else:
                 lines += text.replace("><", ">\n<").splitlines()
     return lines
 
 
+def _alike(old: str, new: str) -> bool:
+    """The same words, and the same numbers but for last digits, which vary between CPUs."""
+    first, second = (
+        re.split(r"([-−]?\d+(?:\.\d+)?(?:e[-+]\d\d?\b)?)", text) for text in (old, new)
+    )
+    numbers = ([float(n.replace("−", "-")) for n in parts[1::2]] for parts in (first, second))
+    return first[::2] == second[::2] and all(
+        a == b
+        if a.is_integer() and b.is_integer()
+        else math.isclose(a, b, rel_tol=1e-3, abs_tol=1.1e-3)
+        for a, b in zip(*numbers, strict=True)
+    )
+
+
 def stale_outputs(path: Path) -> str:
     stored = nbformat.read(path, 4)
-    old, new = _readable(stored), _readable(executed(stored, path.parent))
-    if old == new:
-        return ""
-    difference = list(difflib.unified_diff(old, new, "stored", "current", n=0, lineterm=""))
-    shown = "\n".join(line[:200] for line in difference[:12])
-    return f"{path}: the stored outputs are stale; run `make refresh`\n{shown}"
+    for old, new in zip_longest(
+        _lines(stored), _lines(executed(stored, path.parent)), fillvalue=""
+    ):
+        if not _alike(old, new):
+            return f"{path}: stale outputs; run `make refresh`\n- {old[:200]}\n+ {new[:200]}"
+    return ""
 
 
 def stale_exports() -> list[str]:
