@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['load_scenario', 'save_scenario', 'example_names', 'example']
 
-# %% ../../nbs/formats/02_scenario_file.ipynb #d7844efa
+# %% ../../nbs/formats/02_scenario_file.ipynb #26848cf5
+import re
 import tomllib
 import warnings
 from collections.abc import Iterable
@@ -63,7 +64,8 @@ def load_scenario(path: PathLike) -> Scenario:
         warnings.warn(notice, stacklevel=2)
     return scenario
 
-# %% ../../nbs/formats/02_scenario_file.ipynb #787d87f5
+# %% ../../nbs/formats/02_scenario_file.ipynb #e3434a92
+_PLAIN_TEXT = re.compile(r"[A-Za-z0-9 _.-]*")
 _ABOUT = {
     "actors": "action: in period 0; baseline: what it drifts back to; range: default [0, 1].",
     "relationships": "The depender watches and answers the dependee. dependency and trust: 0 to 1.",
@@ -75,7 +77,10 @@ _ABOUT = {
 
 
 def _entry(key: str, value: Any) -> str:
-    return f"{key} = {tomlkit.item(value).as_string()}"
+    # Python and TOML spell these alike, and a large scenario has millions of them.
+    plain = type(value) is float or (type(value) is str and _PLAIN_TEXT.fullmatch(value))
+    text = repr(value).replace("'", '"') if plain else tomlkit.item(value).as_string()
+    return f"{key} = {text}"
 
 
 def _to_toml(scenario: Scenario, notes: Iterable[str] = ()) -> str:
