@@ -77,7 +77,7 @@ def _lines(notebook: NotebookNode) -> list[str]:
     """The stored outputs. Of a chart, its marks and words: their placing depends on the fonts."""
     lines = []
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        for part in output.get("data", {"text": output.get("text", "")}).values():
+        for _, part in sorted(output.get("data", {"text": output.get("text", "")}).items()):
             text = part if isinstance(part, str) else json.dumps(part, sort_keys=True)
             if text.startswith("<svg") and 'class="marks"' in text:
                 lines += re.findall(r"<path aria-label[^>]*>|(?<=>)[^<>]+(?=</t)", text)
