@@ -306,3 +306,12 @@ def test_bad_values():
         individual_value(-1)
     with pytest.raises(rc.InputError, match="do not match"):
         utility(pair(), np.zeros((3, 2)), np.zeros((4, 2)))
+
+
+@pytest.mark.parametrize("top", [1e10, 1e15])
+def test_a_huge_endowment_does_not_drown_the_search(top):
+    actors = [{"name": name, "range": [0, top]} for name in "AB"]
+    links = [{"depender": i, "dependee": j, "dependency": 0.8} for i, j in ("AB", "BA")]
+    found = rc.equilibrium(rc.Scenario(periods=1, actors=actors, relationships=links))
+    assert found.converged
+    assert found.actions == pytest.approx(20 / (1 - (1 + 0.8 * 1.7) * 0.65 / 4) - 1, abs=1e-5)

@@ -135,7 +135,7 @@ class Stage:
             )
         return found.reshape(profiles.shape)
 
-    def payoffs(self, own: Floats, profile: Floats) -> tuple[Floats, Floats]:
+    def payoffs(self, own: Floats, profile: Floats, endowed: bool = True) -> tuple[Floats, Floats]:
         """Each mover's own payoff (..., actors), and its partners' (..., relationships)."""
         s, p = self.structure, self.scenario.payoff
         if self.payoff is not None and own is profile:
@@ -153,8 +153,8 @@ class Stage:
         their_value = individual_value(theirs, p.value, p.scale, p.exponent)
         their_cut = s.share[s.dependee] * joint.take(s.depender, axis=-1)
         return (
-            _appropriated(own, s.high, value, s.share * joint),
-            _appropriated(theirs, s.high[s.dependee], their_value, their_cut),
+            _appropriated(own, endowed * s.high, value, s.share * joint),
+            _appropriated(theirs, endowed * s.high[s.dependee], their_value, their_cut),
         )
 
     def link_term(self, term: str, partners: Floats, signals: Floats, trust: Floats) -> Floats:

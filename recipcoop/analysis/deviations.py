@@ -162,7 +162,10 @@ def critical_discount(
     histories: _Histories = "all",
     depth: int = 6,
 ) -> float | None:
-    """The least discount from which the pair holds up to `highest`, or None if it fails there."""
+    """The least discount from which the pair holds up to `highest`, or None if it fails there.
+
+    None does not rule out more patient players: raise `highest` to try them.
+    """
     highest = within(highest, "highest", 0, 0.999)
     tried = list(_histories(first, second, histories, depth).values())
     differences, _ = _differences(first, second, _stage_game(game), tried, highest)

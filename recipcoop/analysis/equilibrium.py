@@ -106,7 +106,8 @@ def solve(
         limit=within(max_iterations, "max_iterations", 1, 1e6, whole=True),
     )
     gains, utility = regrets(game._moves, end.profile, s.low, s.high), game.utility(end.profile)
-    allowed = max(1e-8, tolerance) * np.maximum(np.abs(utility.total), 1.0)
+    at_stake = np.abs(game._moves(end.profile[None], end.profile)[0])
+    allowed = max(1e-8, tolerance) * np.maximum(at_stake, 1.0)
     status: Literal["converged", "cycle", "limit", "regret"]
     if end.settled:
         status = "converged" if (gains <= allowed).all() else "regret"

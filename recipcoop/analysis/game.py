@@ -113,14 +113,17 @@ class Game:
         moved = s.to_unit(own).take(s.depender, axis=-1) - mine
         return expected_signal(signals, moved, self.anticipation)
 
-    def _moves(self, own: Floats, profile: Floats) -> Floats:
-        """The utility of each move in `own` (rows, actors), when the others keep to `profile`."""
+    def _moves(self, own: Floats, profile: Floats, endowed: bool = False) -> Floats:
+        """The utility of each move in `own` (rows, actors), when the others keep to `profile`.
+
+        Searches leave out the endowments: they are constant, and a large one drowns the rest.
+        """
         stage, size = self._stage, len(profile)
         width = size * size if stage.payoff else size + len(self.trust)
         if len(own) > (rows := max(1, 16_000 // width)):
             pieces = range(0, len(own), rows)
-            return np.vstack([self._moves(own[i : i + rows], profile) for i in pieces])
-        paid, partners = stage.payoffs(own, profile)
+            return np.vstack([self._moves(own[i : i + rows], profile, endowed) for i in pieces])
+        paid, partners = stage.payoffs(own, profile, endowed)
         signals, links = self._signals(own, profile), np.zeros(partners.shape)
         for term in self.terms:
             if term != "base":
@@ -150,7 +153,7 @@ class Game:
         s = self.scenario._structure
         i, count = s.actor(actor), within(points, "points", 2, 10_000, whole=True)
         grid = np.linspace(s.low, s.high, count)
-        values = self._moves(grid, self._profile(actions))
+        values = self._moves(grid, self._profile(actions), endowed=True)
         return pd.DataFrame({"action": grid[:, i], "utility": values[:, i]})
 
     def response_curve(
