@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_allclose
@@ -112,3 +113,12 @@ def test_rewards_are_the_utilities_of_the_scripted_run():
     assert_allclose(rewards, utility(ios, run.actions, run.signals, run.trust).total[:, 0])
     with pytest.raises(rc.InputError, match="Call reset"):
         env.step({"Apple": [0.6]})
+
+
+def test_single_precision_at_a_bound_is_within_the_range():
+    actors = pd.DataFrame({"name": ["A"], "action": np.float32([0.1]), "high": [0.1]})
+    env = ReciprocityEnv(rc.Scenario.from_tables(actors, pd.DataFrame(), periods=2))
+    env.reset()
+    assert env.step({"A": np.float32([0.1])})[0]["A"][1] == 1
+    with pytest.raises(rc.InputError, match=r"0\.1001 is outside"):
+        env.step({"A": 0.1001})

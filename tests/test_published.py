@@ -78,3 +78,10 @@ def test_strict_measures_agree_with_plain_runs(k):
     assert row.response_high == pytest.approx(gap[11, 0])
     assert row.forgiveness == (np.abs(gap[10 + 2 * k]).max() <= 0.05)
     assert row.final_cooperation == pytest.approx(calm[30].mean())
+
+
+def test_a_fixed_parameter_replaces_its_axis_of_the_grid():
+    table = rc.validate(parameters={"base_reciprocity": 0}).table
+    assert len(table) == 5**5 and not table.emergence.any()
+    with pytest.raises(rc.InputError, match="the grid varies it too"):
+        rc.validate(grid={"memory": [1, 2]}, parameters={"memory": 3})

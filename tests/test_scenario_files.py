@@ -1,5 +1,7 @@
 import csv
 import os
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -57,6 +59,9 @@ def test_any_usual_encoding_gives_the_same_scenario(tmp_path, encoding, ending):
         ("noise = 0.01", 'noise = "0.01"', ["noise", "without quotes"]),
         ("noise = 0.01", "noise = 0,01", ["line 10", "decimal point"]),
         ("memory = 4", "memroy = 4", ["memroy", "Did you mean 'memory'"]),
+        ("memory = 4", "k = 4", ["Did you mean 'memory'"]),
+        ("memory = 4", "periods = 4", ["periods", "at the top"]),
+        ("memory = 4", "anticipation = 1", ["anticipation", "[payoff]"]),
         ("memory = 4", "memory = 2.5", ["memory", "whole number"]),
         ("memory = 4", "memory = true", ["memory", "not a number"]),
         ("memory = 4", 'signal = "memry"', ["signal", "'memory' or 'baseline'"]),
@@ -157,3 +162,10 @@ def test_a_failed_write_leaves_the_old_files(tmp_path, monkeypatch):
     with pytest.raises(rc.InputError, match="No space left"):
         write_files(tmp_path, {"a": "new", "b": "new"})
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+def test_a_limit_on_addresses_costs_only_the_charts(tmp_path):
+    command = ["bash", "-c", 'ulimit -v 16000000; exec "$0" -m recipcoop run ios', sys.executable]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert "A chart is left out" in (tmp_path / "out" / "report.html").read_text("utf-8")

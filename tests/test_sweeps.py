@@ -210,3 +210,20 @@ def test_progress_goes_to_stderr(ios, capsys, progress):
     rc.sweep(ios, SMALL, progress=progress)
     printed = capsys.readouterr()
     assert ("100%" in printed.err, printed.out) == (progress, "")
+
+
+def test_a_parameter_that_is_overridden_everywhere_is_pointed_out():
+    link = {"depender": "A", "dependee": "B", "dependency": 1, "trust": 0.5}
+    actors = [{"name": "A", "base_reciprocity": 1}, {"name": "B"}]
+    scenario = rc.Scenario(periods=3, actors=actors, relationships=[link])
+    with pytest.warns(UserWarning) as notices:
+        rc.sweep(scenario, {"initial_trust": [0.1], "base_reciprocity": [2], "memory": [2]})
+    assert [str(n.message).split()[0] for n in notices] == ["initial_trust", "base_reciprocity"]
+    explorer = rc.explore(scenario)
+    explorer.controls["initial_trust"].value = 0
+    assert "initial_trust has no effect" in explorer._message.value
+
+
+def test_an_outcome_that_cannot_reach_the_workers_is_named(ios):
+    with processes() as pool, pytest.raises(rc.InputError, match="top level of a module"):
+        rc.sweep(ios, SMALL, outcomes=lambda runs: last(runs), executor=pool)

@@ -136,8 +136,10 @@ class ReciprocityEnv(ParallelEnv):  # type: ignore[misc]
             action = numbers(actions[name], f"the action of {name!r}").ravel()
             if len(action) != 1:
                 raise InputError(f"the action of {name!r}: it has {len(action)} numbers. Give one.")
-            s.check_level(i, action[0], f"the action of {name!r}")
-            levels[i] = (action - s.low[i]) / (s.high[i] - s.low[i])
+            inside = action.clip(s.low[i], s.high[i])
+            if not np.allclose(action, inside, rtol=1e-6, atol=0):  # room for single precision
+                s.check_level(i, action[0], f"the action of {name!r}")
+            levels[i] = (inside - s.low[i]) / (s.high[i] - s.low[i])
         return levels
 
     def step(

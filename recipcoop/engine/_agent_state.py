@@ -34,7 +34,8 @@ class Ranged(Record):
         level = _Level._parse({"action": action}, where).action
         if not low <= level <= high:
             raise InputError(
-                f"{where}: {level:g} is outside the range [{low:g}, {high:g}]. Use a value within "
+                f"{where}: {level:.15g} is outside the range [{low:g}, {high:g}]. Use a value "
+                "within "
                 "it."
             )
         return (level - low) / (high - low)

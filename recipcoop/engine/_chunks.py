@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['ExecutorLike', 'Job', 'CACHE_CELLS', 'DaskClient', 'Store', 'chunk_rows', 'run_grid']
 
-# %% ../../nbs/engine/15__chunks.ipynb #96ff5b79
+# %% ../../nbs/engine/15__chunks.ipynb #e2929f7f
+import pickle
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol
@@ -64,6 +65,14 @@ def _finished(
             f"executor: {executor!r} cannot run work. Give a concurrent.futures executor or a "
             "Dask client."
         )
+    if isinstance(pool, ProcessPoolExecutor):
+        try:
+            pickle.dumps(job)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"outcomes: one cannot be sent to worker processes ({error}). Define it with def, "
+                "at the top level of a module."
+            ) from None
     waiting = iter(starts)
     running: dict[Future[Columns], int] = {}
     try:

@@ -116,6 +116,8 @@ def _unprintable(names: NDArray[Any]) -> list[int]:
 
 def _numbers(column: "pd.Series[Any]") -> tuple[NDArray[Any], list[int]]:
     """A column as doubles, NaN where it is empty, and the rows that may be bad."""
+    if column.dtype == np.float32:  # 0.1 in single precision means 0.1, not 0.10000000149
+        column = column.astype(str).astype(float)
     if column.dtype.kind not in "iuf":
         for row, value in enumerate(column):
             numeric = isinstance(value, int | float | np.number) and not isinstance(value, bool)

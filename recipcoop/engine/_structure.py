@@ -124,7 +124,7 @@ class Structure:
         return np.fromiter(found, np.intp, len(names))
 
     def _range(self, actor: int) -> str:
-        return f"[{self.low[actor]:g}, {self.high[actor]:g}]"
+        return f"[{self.low[actor]:.15g}, {self.high[actor]:.15g}]"
 
     def actor(self, name: str, where: str = "actor") -> int:
         """The position of the actor `name`."""
@@ -153,7 +153,7 @@ class Structure:
         """Refuse a level of action outside the actor's range."""
         if not self.low[actor] <= level <= self.high[actor]:
             raise InputError(
-                f"{where}: {level:g} is outside the range {self._range(actor)} of "
+                f"{where}: {level:.15g} is outside the range {self._range(actor)} of "
                 f"{self.names[actor]!r}. Use a value within it, or widen the range."
             )
 

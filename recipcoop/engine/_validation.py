@@ -4,12 +4,12 @@
 
 # %% auto #0
 __all__ = ['UNPRINTABLE', 'Number', 'Fraction', 'NonNegative', 'Positive', 'Weight', 'Period', 'Length', 'Seed', 'Text', 'Name',
-           'Record']
+           'ELSEWHERE', 'remedy', 'Record']
 
-# %% ../../nbs/engine/00__validation.ipynb #8f5b4a63
+# %% ../../nbs/engine/00__validation.ipynb #47452ea7
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -71,10 +71,43 @@ _KINDS = {
 }
 
 
+# Keys that are known, but belong elsewhere or go by another name.
+ELSEWHERE = {
+    **dict.fromkeys(
+        ("periods", "seed", "normalize", "format"), "It belongs at the top, before the first table."
+    ),
+    **dict.fromkeys(
+        ("anticipation", "complementarity", "trust_weight", "scale", "exponent"),
+        "It belongs under [payoff], which only utilities and equilibria use.",
+    ),
+    **{
+        symbol: f"Did you mean {name!r}?"
+        for symbol, name in {
+            "k": "memory",
+            "rho": "base_reciprocity",
+            "rho_0": "base_reciprocity",
+            "rho0": "base_reciprocity",
+            "eta": "dependency_elasticity",
+            "kappa": "response_sensitivity",
+            "lambda_R": "reciprocity_weight",
+            "omega": "dependency_amplification",
+            "alpha": "adjustment_rate",
+            "delta": "reversion_rate",
+            "T_0": "initial_trust",
+        }.items()
+    },
+}
+
+
+def remedy(key: object, known: Iterable[str]) -> str:
+    """What to do about an unknown key."""
+    return ELSEWHERE.get(str(key)) or _suggest(key, known)
+
+
 def _explain(error: ErrorDetails, known: list[str]) -> str:
     kind, value = error["type"], error["input"]
     if kind == "extra_forbidden":
-        return f"unknown key. {_suggest(error['loc'][-1], known)}"
+        return f"unknown key. {remedy(error['loc'][-1], known)}"
     if isinstance(value, float) and not np.isfinite(value):
         kind = "finite"
     if kind in _BOUNDS:

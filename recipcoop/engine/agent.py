@@ -148,6 +148,8 @@ class ReciprocalAgent:
         shock: float | None = None,  # A standard normal draw for the noise, in place of its own
     ) -> float:
         """Take in one period, and return the action for the next. A refusal changes nothing."""
+        if not hasattr(observed, "items"):
+            raise InputError('observed: give each partner\'s action by name, as in {"B": 0.7}.')
         levels = {
             name: self._partner(name).to_unit(a, f"partner {name!r}")
             for name, a in observed.items()

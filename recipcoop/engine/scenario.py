@@ -27,10 +27,10 @@ from recipcoop.engine._columns import (
 )
 from ._settings import Target, locate
 from ._structure import Structure
-from ._validation import Length, Record, Seed, Text
+from ._validation import Length, Record, Seed, Text, remedy
 from .parameters import Parameters, Payoff
 from .timeline import Change, Event, Phase
-from ..errors import InputError, _suggest
+from ..errors import InputError
 
 # %% ../../nbs/engine/06_scenario.ipynb #b893021a
 _TABLES: dict[str, type[Record]] = {
@@ -109,7 +109,7 @@ class Scenario:
         """Check `values` and set the attributes. What `values` lacks is shared with `like`."""
         for key in values.keys() - _KEYS:
             hint = "Put it under [parameters]." if key in Parameters.model_fields else ""
-            raise InputError(f"{key}: unknown key. {hint or _suggest(key, _KEYS)}")
+            raise InputError(f"{key}: unknown key. {hint or remedy(key, _KEYS)}")
         own = self.__dict__
         own.update(like.__dict__ if like else {})
         given = {**own, **values}
@@ -188,7 +188,7 @@ class Scenario:
         single = {key: values.pop(key) for key in list(values) if key in Parameters.model_fields}
         for key in values.keys() - _KEYS:
             raise InputError(
-                f"{key}: unknown key. {_suggest(key, [*_KEYS, *Parameters.model_fields])}"
+                f"{key}: unknown key. {remedy(key, [*_KEYS, *Parameters.model_fields])}"
             )
         if single:
             base = Parameters._parse(

@@ -16,6 +16,7 @@ from ._folder import SweepFolder
 from ._grid import Grid, GridLike
 from ._noise import Rng, draw, is_noisy
 from ._outcomes import Measure, Outcomes, named_outcomes
+from ._settings import shadowed
 from ._state import check_size
 from .scenario import _IDLE_MEMORY, Scenario
 from .simulation import _check_scenario
@@ -64,6 +65,8 @@ def sweep(
     uses_memory = "memory" in keys["signal"] if "signal" in keys else scenario._uses_memory()
     if not uses_memory and any(key.endswith("memory") for key in keys):
         warnings.warn(_IDLE_MEMORY, stacklevel=2)
+    for notice in shadowed(scenario._structure, keys):
+        warnings.warn(notice, stacklevel=2)
 
     store = None if folder is None else SweepFolder(folder)
     if "seed" in keys:

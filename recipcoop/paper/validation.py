@@ -128,16 +128,27 @@ def _chunk(
     return measure(scenario, len(next(iter(columns.values()))), settings)
 
 
+def _grid(grid: str | GridLike, fixed: Mapping[str, Any]) -> GridLike:
+    """The grid, with a single level for each of its keys that is `fixed`."""
+    if isinstance(grid, str):
+        if grid not in _GRIDS:
+            raise InputError(f"grid: {grid!r} is unknown. {_suggest(grid, _GRIDS)}")
+        return {
+            key: [fixed[key]] if key in fixed else levels for key, levels in _GRIDS[grid].items()
+        }
+    for key in fixed.keys() & set(map(str, grid)):
+        raise InputError(f"parameters, {key}: the grid varies it too. Keep one of the two.")
+    return grid
+
+
 def _run(
     measure: _Measure,
     scenario: Scenario,
-    grid: str | GridLike,
+    grid: GridLike,
     executor: ExecutorLike = None,
     progress: bool | None = False,
 ) -> pd.DataFrame:
-    if isinstance(grid, str) and grid not in _GRIDS:
-        raise InputError(f"grid: {grid!r} is unknown. {_suggest(grid, _GRIDS)}")
-    configurations = Grid(scenario, _GRIDS[grid] if isinstance(grid, str) else grid)
+    configurations = Grid(scenario, grid)
     for key in configurations.values:
         if key in ("signal", "noise") or key not in (*Parameters.model_fields, "dependency"):
             raise InputError(
@@ -154,7 +165,7 @@ def validate(
     protocol: Literal["published", "strict"] = "published",
     grid: str | GridLike = "section 9",  # Or "appendix", or a grid as `sweep` takes it
     *,
-    parameters: Mapping[str, Any] | None = None,  # Other values for parameters that stay fixed
+    parameters: Mapping[str, Any] | None = None,  # Values to hold fixed, even if swept
     executor: ExecutorLike = None,  # As in `sweep`
     progress: bool | None = None,  # As in `sweep`
 ) -> Validation:
@@ -169,4 +180,8 @@ def validate(
         scenario = scenario.replace(parameters=scenario.parameters._given() | dict(parameters))
     if scenario.parameters.noise:
         raise InputError("parameters, noise: the protocols have no noise. Use `sweep` for that.")
-    return Validation(protocol, scenario, _run(measure, scenario, grid, executor, progress))
+    return Validation(
+        protocol,
+        scenario,
+        _run(measure, scenario, _grid(grid, parameters or {}), executor, progress),
+    )

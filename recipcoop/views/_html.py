@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Block', 'Heading', 'Bullets', 'Table', 'Figure', 'page']
 
-# %% ../../nbs/views/03__html.ipynb #8e4bef4c
+# %% ../../nbs/views/03__html.ipynb #93bf8f36
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -112,7 +113,19 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
+def _can_draw_charts() -> bool:
+    """The chart renderer reserves about 64 GB of addresses, and ends the process if it cannot."""
+    if sys.platform == "win32":
+        return True
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return limit == resource.RLIM_INFINITY or limit >= 100e9
+
+
 def _picture(figure: Figure, number: int) -> Markup:
+    if not isinstance(figure.picture, str) and not _can_draw_charts():
+        return Markup("<p>A chart is left out: it needs a limit (ulimit -v) of 100 GB or none.</p>")
     svg = figure.picture if isinstance(figure.picture, str) else _svg(figure.picture.to_dict())
 
     def own_ids(tag: re.Match[str]) -> str:  # every SVG on a page shares one namespace of ids

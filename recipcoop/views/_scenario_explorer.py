@@ -14,6 +14,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ..engine._noise import is_noisy
+from ..engine._settings import shadowed
 from ..engine.results import Run
 from ..engine.scenario import Scenario
 from ..engine.simulation import simulate
@@ -183,7 +184,12 @@ class ScenarioExplorer(Explorer):
             self._offer()
 
     def _notices(self) -> tuple[str, ...]:
-        return self.scenario.notices
+        moved = [
+            key
+            for key, value in self.scenario.parameters
+            if value != getattr(self._loaded.parameters, key)
+        ]
+        return (*self.scenario.notices, *shadowed(self.scenario._structure, moved))
 
     def _offer(self) -> None:
         packed = base64.b64encode(_to_toml(self.scenario).encode()).decode()
