@@ -57,7 +57,7 @@ def _structure(run: Run) -> list[Claim]:
         number(
             "ios_asymmetry_small",
             "10.6",
-            "The same for the small developers.",
+            "How many times more the small developers depend on Apple than Apple on them.",
             1.30,
             found[3] / found[1],
             0.005,
@@ -95,6 +95,18 @@ def _trajectory(run: Run) -> list[Claim]:
         "symbiosis_level": ("Mean cooperation in quarter 16", 0.89, actions[16].mean()),
         "symbiosis_trust": ("Trust in quarter 16", 0.85, trust[16]),
         "maturation_level": ("Mean cooperation during maturation", 0.85, means[1].mean()),
+        "maturation_trust": ("Trust during maturation", 0.85, trust[16:37].mean()),
+        "tension_start_apple": ("Apple's cooperation in quarter 36", 0.82, actions[36, 0]),
+        "tension_start_developers": (
+            "The developers' cooperation in quarter 36",
+            0.80,
+            actions[36, 1:].mean(),
+        ),
+        "tension_developers": (
+            "The developers' cooperation in quarter 48",
+            0.55,
+            actions[48, 1:].mean(),
+        ),
         "tension_apple": ("Apple's cooperation in quarter 48", 0.55, actions[48, 0]),
         "tension_trust": ("Trust in quarter 48", 0.60, trust[48]),
         "crisis_apple": ("Apple's lowest point in the crisis", 0.45, actions[48:55, 0].min()),
@@ -173,16 +185,15 @@ def _rubric(run: Run) -> list[Claim]:
     by_phase = result.cells.groupby("phase", sort=False)["score"].sum()
     by_seed = np.array([score(actions).total for actions in ensemble(run.scenario, 300).actions])
     cell = result.cells.set_index(["indicator", "phase"])["score"]
-    appendix = {
-        ("magnitude", "Tension"): 0.5,
-        ("stability", "Tension"): 0.5,
-        ("magnitude", "Crisis"): 1,
-        ("trend", "Crisis"): 1,
-        ("stability", "Crisis"): 0.5,
-        ("sensitivity", "Crisis"): 0.5,
-        ("forgiveness", "Adjustment"): 1,
-        ("trust alignment", "Adjustment"): 0.5,
-    }
+    halves = [
+        ("memory", "Symbiosis"),
+        ("magnitude", "Tension"),
+        ("stability", "Tension"),
+        ("stability", "Crisis"),
+        ("sensitivity", "Crisis"),
+        ("trust alignment", "Adjustment"),
+    ]
+    appendix = np.where(cell.index.isin(halves), 0.5, 1.0)  # it gives every other cell 1
     others = "; ".join(f"{name}: {total:g}" for name, total in nulls.iloc[1:].items())
     return [
         number(
@@ -218,8 +229,8 @@ def _rubric(run: Run) -> list[Claim]:
             "ios_appendix_scores",
             "C.2",
             "The appendix's justifications give the same cell scores as section 10.",
-            [cell[key] == value for key, value in appendix.items()],
-            "Eight cells of phases 3 to 5 that it comments on.",
+            cell.to_numpy() == appendix,
+            f"Its cells add up to {appendix.sum():g}.",
         ),
         not_computable(
             "ios_history",
@@ -232,7 +243,10 @@ def _rubric(run: Run) -> list[Claim]:
 
 
 def _counterfactual() -> list[Claim]:
-    gains, both = counterfactual_gains(), counterfactual_runs()["both (the paper's)"]
+    gains, runs = counterfactual_gains(), counterfactual_runs()
+    both = runs["both (the paper's)"]
+    last, actual = (run.actions[54:].mean(axis=1) for run in (both, runs["as it was"]))
+    unsettled = [np.abs(path - path[-1]).mean() for path in (last, actual)]
     by_actor, trust = gains.iloc[2, :3].to_numpy(), both.trust_frame()
     lowest = trust.groupby(["depender", "dependee"])["trust"].min()
     return [
@@ -253,6 +267,20 @@ def _counterfactual() -> list[Claim]:
             3.5,
             "With the shocks left as they were. The rest comes from the milder shocks that the "
             "counterfactual assumes.",
+        ),
+        statement(
+            "counterfactual_start",
+            "10.11",
+            "The counterfactual's last phase starts from higher cooperation.",
+            last[0] > actual[0],
+        ),
+        statement(
+            "counterfactual_settles",
+            "10.11",
+            "The counterfactual's last phase converges faster.",
+            unsettled[0] < unsettled[1],
+            f"Mean cooperation is on average {unsettled[0]:.3f} from its final level, against "
+            f"{unsettled[1]:.3f}.",
         ),
         statement(
             "counterfactual_trust",

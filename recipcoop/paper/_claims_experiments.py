@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['rows']
 
-# %% ../../nbs/paper/62__claims_experiments.ipynb #0e36624a
+# %% ../../nbs/paper/62__claims_experiments.ipynb #973ca266
 import numpy as np
 
-from . import experiment2, experiment3, experiment4
+from . import experiment1, experiment2, experiment3, experiment4, experiment5
 from ._ledger import Claim, not_computable, number, statement
+from .validation import validate
 
 # %% ../../nbs/paper/62__claims_experiments.ipynb #143f0c26
 def _second() -> list[Claim]:
     found, run = experiment2.published(), experiment2.as_written()
     drops = 100 * (1 - run.actions[6] / run.actions[5])
-    ours = "As written, with the case study's α, since the text gives none."
     return [
         number(
             "exp2",
@@ -26,28 +26,29 @@ def _second() -> list[Claim]:
             0.05,
             "Published settings, where it is 0.9 / 0.2 by construction.",
         ),
-        number(
-            "exp2_high_drop",
-            "9.5",
-            "Experiment 2: the more dependent actor's drop, in percent.",
-            40,
-            drops[0],
-            0.5,
-            ours,
+        *(
+            not_computable(
+                f"exp2_{name}_drop",
+                "9.5",
+                f"Experiment 2: the drop of the actor with {name} dependency, in percent.",
+                f"The text gives no adjustment rate. With the case study's, it is {drop:.1f}%.",
+                printed,
+            )
+            for name, printed, drop in (("high", 40, drops[0]), ("low", 10, drops[2]))
         ),
-        number(
-            "exp2_low_drop",
-            "9.5",
-            "Experiment 2: the less dependent actor's drop, in percent.",
-            10,
-            drops[2],
-            0.5,
-            ours,
+        statement(
+            "exp2_mean",
+            "9.6",
+            "The ratio of 4.5 is a mean across configurations.",
+            np.isclose(
+                validate(progress=False).table["differentiation_ratio"].mean(), 4.5, atol=0.05
+            ),
+            "Compared with the sweep's mean. It comes from one run.",
         ),
         number(
             "exp2_drop_ratio",
             "9.5",
-            "Experiment 2: the ratio of those percentages.",
+            "Experiment 2: the ratio of the two percentage drops.",
             4.0,
             drops[0] / drops[2],
             0.05,
@@ -160,5 +161,26 @@ def _fourth() -> list[Claim]:
     ]
 
 
+def _validated() -> Claim:
+    times, levels = experiment3.published(), experiment4.published().to_numpy()
+    passed = [
+        experiment1.published()["ratio"] > 2,
+        experiment2.published()["ratio"] > 2,
+        (times.to_numpy() <= 2 * times.index.to_numpy()).all(),
+        levels[2] > 1.5 * levels[0],
+        experiment5.published()["increase"] > 10,
+    ]
+    return number(
+        "experiments_validated",
+        "9.6",
+        "Experiments that pass, of five.",
+        5,
+        sum(passed),
+        0,
+        "Under the published settings, by the thresholds of the authors' script, and 2k periods "
+        "for experiment 3.",
+    )
+
+
 def rows() -> list[Claim]:
-    return [*_second(), *_third(), *_fourth()]
+    return [*_second(), *_third(), *_fourth(), _validated()]

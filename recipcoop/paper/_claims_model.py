@@ -34,19 +34,19 @@ def _definitions() -> list[Claim]:
         statement(
             "response_symmetric",
             "5.2",
-            "It treats cooperation and defection alike in size.",
+            "The response treats cooperation and defection alike in size.",
             np.isclose(phi, -phi[::-1]),
         ),
         statement(
             "response_linear",
             "5.2",
-            "It is close to κ s for small signals.",
+            "The response is close to κ s for small signals.",
             np.isclose(bounded_response(0.01, kappa), 0.01 * kappa, rtol=1e-3),
         ),
         statement(
             "response_saturates",
             "5.2",
-            "It tends to ±1 for large signals.",
+            "The response tends to ±1 for large signals.",
             np.isclose(bounded_response([[-100], [100]], kappa), [[-1], [1]]),
         ),
         statement(

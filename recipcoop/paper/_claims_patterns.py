@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['rows']
 
-# %% ../../nbs/paper/64__claims_patterns.ipynb #3a6f5141
+# %% ../../nbs/paper/64__claims_patterns.ipynb #94144039
 import numpy as np
 import pandas as pd
 
+from ..engine.sweeps import sweep
 from ._ledger import Claim, number, statement
+from ._strict import strict_scenario
 from .validation import _GRIDS, _THRESHOLDS, validate
 
 # %% ../../nbs/paper/64__claims_patterns.ipynb #e3dff8d6
@@ -22,8 +24,33 @@ def _strongest(table: pd.DataFrame, target: str) -> "pd.Series[float]":
     return pd.Series({key: np.ptp(table.groupby(key)[target].mean()) for key in table.columns[:6]})
 
 
+def _withheld() -> "pd.Series[float]":
+    """For each k, the cooperation that a lasting defection costs under the moving average."""
+    scenario = strict_scenario().replace(
+        actors=[{"name": f"Actor {i}", "action": 0.7} for i in (1, 2)],
+        events=[{"period": 20, "until": 100, "actor": "Actor 2", "set": 0.4}],
+    )
+    outcome = {"withheld": lambda runs: (0.7 - runs.actions[:, :, 0]).sum(axis=1)}
+    return sweep(scenario, {"memory": _GRIDS["section 9"]["memory"]}, outcomes=outcome)["withheld"]
+
+
+def _appendix_sensitivities(table: pd.DataFrame) -> list[bool]:
+    """Whether the parameter that moves each target's rate most is among those that B.2 names."""
+    named = {
+        "emergence": ("base_reciprocity", "reciprocity_weight"),
+        "differentiation": ("dependency_elasticity", "dependency"),
+        "trust_interaction": ("initial_trust", "base_reciprocity"),
+        "forgiveness": ("memory", "response_sensitivity"),
+    }
+    effects = {target: _strongest(table, target) for target in named}
+    return [
+        bool(effects[target].reindex(keys).max() >= effects[target].max() - 1e-12)
+        for target, keys in named.items()
+    ]
+
+
 def rows(table: pd.DataFrame, appendix: pd.DataFrame) -> list[Claim]:
-    by_memory = table.groupby("memory")[["punishment", "forgiveness"]].mean()
+    by_memory = table.groupby("memory")[["forgiveness"]].mean()
     reference = validate(
         grid={**_GRIDS["section 9"], "base_reciprocity": [1.0], "initial_trust": [0.7]}
     ).table
@@ -94,9 +121,10 @@ def rows(table: pd.DataFrame, appendix: pd.DataFrame) -> list[Claim]:
         statement(
             "long_memory_deters",
             "9.4",
-            "A longer memory punishes more surely.",
-            np.diff(by_memory["punishment"]) > 0,
-            "From each level of k to the next.",
+            "A longer memory punishes a defection more.",
+            np.diff(_withheld()) > 0,
+            "A lasting defection under the moving average, from each level of k to the next. In "
+            "the published runs, k has no effect.",
         ),
         statement(
             "long_memory_forgives_less",
@@ -118,6 +146,35 @@ def rows(table: pd.DataFrame, appendix: pd.DataFrame) -> list[Claim]:
             "κ from 1 to 1.5 meets the targets most often.",
             by_kappa.idxmax() in (1, 1.5),
             f"On the appendix's grid, the best is κ = {by_kappa.idxmax()}.",
+        ),
+        statement(
+            "high_kappa_destabilises",
+            "9.4",
+            "κ of 2 or more can destabilise cooperation.",
+            [
+                _rate(t, "response_sensitivity >= 2") < _rate(t, "1 <= response_sensitivity <= 1.5")
+                for t in (table, appendix)
+            ],
+            "Read as less emergence than at κ from 1 to 1.5, on each of the two grids.",
+        ),
+        statement(
+            "low_kappa_fails",
+            "9.4",
+            "κ of 0.5 may fail to sustain cooperation.",
+            [
+                _rate(t, "response_sensitivity <= 0.5")
+                < _rate(t, "1 <= response_sensitivity <= 1.5")
+                for t in (table, appendix)
+            ],
+            "Read as less emergence than at κ from 1 to 1.5, on each of the two grids.",
+        ),
+        statement(
+            "primary_sensitivities",
+            "B.2",
+            "Each target is most sensitive to a parameter that the table names for it.",
+            _appendix_sensitivities(appendix),
+            "Four targets, on the appendix's grid, by the range of the rate over each "
+            "parameter's levels.",
         ),
         statement(
             "low_trust_blocks",

@@ -168,14 +168,14 @@ def _story() -> list[Claim]:
         statement(
             "example_stays_negative",
             "6.10",
-            "Its response stays negative at first when the provider returns.",
+            "The core developer's response stays negative at first when the provider returns.",
             bounded_response(run.signals[6, 0]) < 0,
             "A stability of 17 is above the lowered average, by the printed averages too.",
         ),
         statement(
             "example_hysteresis",
             "6.10",
-            "Its quality ends below where it began.",
+            "The core developer's quality ends below where it began.",
             core[12] < core[0],
             f"It is {core[12]:.1f} in quarter 12, from 14. {rule}",
         ),
@@ -215,7 +215,7 @@ def _configurations() -> list[Claim]:
         number(
             "low_effective_response",
             "7.4",
-            "The same, multiplied by ρ.",
+            "Low reciprocity: that response, multiplied by ρ.",
             -0.15,
             float(reciprocity_response(-5, 0.2, 0.2)),
             0.005,
@@ -231,7 +231,7 @@ def _configurations() -> list[Claim]:
         number(
             "high_effective_response",
             "7.4",
-            "The same, multiplied by ρ.",
+            "High reciprocity: that response, multiplied by ρ.",
             -1.2,
             float(reciprocity_response(-5, 1.2, 1.5)),
             0.05,

@@ -65,7 +65,7 @@ def _first() -> list[Claim]:
         statement(
             "threshold_any_dependency",
             "A.1",
-            "The same holds at any D (equation 47).",
+            "At any D, ρ* is where small cuts stop paying (equation 47).",
             np.isclose(small_cuts, threshold),
             "The true threshold is ρ* divided by D^η.",
         ),
@@ -113,14 +113,14 @@ def _second() -> list[Claim]:
         statement(
             "forgiveness_upper_bound",
             "A.2",
-            "It takes at most 2k periods (equation 52).",
+            "Forgiveness takes at most 2k periods (equation 52).",
             (time <= 2 * k)[typical],
             measure,
         ),
         statement(
             "forgiveness_high_kappa",
             "5.9",
-            "It tends to k periods as κ grows.",
+            "Forgiveness tends to k periods as κ grows.",
             (np.abs(time - k) <= 1)[kappa > 2],
             "Tried at κ = 1000, within one period. Each small reward is then as strong as the "
             "punishment, and cooperation overshoots.",
@@ -128,7 +128,7 @@ def _second() -> list[Claim]:
         statement(
             "forgiveness_low_kappa",
             "5.9",
-            "It tends to 2k periods as κ shrinks.",
+            "Forgiveness tends to 2k periods as κ shrinks.",
             (np.abs(time - 2 * k) <= 1)[kappa < 0.5],
             "Tried at κ = 0.001, within one period.",
         ),

@@ -144,14 +144,13 @@ def _trust() -> list[Claim]:
             "A violation by a partner that one depends on costs more trust.",
             rising(loss.T),
         ),
-        number(
+        not_computable(
             "trust_figure_drop",
             "4.2",
             "The figure's trust after a violation at 0.80.",
+            "The figure gives no settings. A signal of −1 at D = 0 gives "
+            f"{after(0.8, -1.0, 0.0):.2f}.",
             0.56,
-            float(after(0.8, -1.0, 0.0)),
-            0.005,
-            "The figure gives no settings. It matches a signal of −1 at D = 0.",
         ),
         statement(
             "trust_hysteresis",
@@ -207,7 +206,7 @@ def _teams() -> list[Claim]:
         number(
             "loyal_weight",
             "4.3",
-            "The weight that it puts on its teammates' payoffs.",
+            "The weight that a member of loyalty 0.9 puts on its teammates' payoffs.",
             0.72,
             -utility([0, 1], 0.9),
             0.005,
@@ -240,9 +239,18 @@ def _teams() -> list[Claim]:
             15.04,
         ),
         number(
+            "loyalty_output",
+            "4.3",
+            "The factor by which full loyalty raises output.",
+            6.4,
+            output[-1] / output[0],
+            0.1,
+            "Given as approximate. Read from the figure.",
+        ),
+        number(
             "loyalty_6_fold",
             "13",
-            "The same factor, as sections 1.1 and 13 give it.",
+            "The factor by which loyalty raises effort, as sections 1.1 and 13 give it.",
             6,
             effort[-1] / effort[0],
             0.5,

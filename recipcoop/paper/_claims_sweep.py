@@ -45,7 +45,7 @@ def _targets(published: Validation, strict: Validation, appendix: Validation) ->
         for target, (count, text) in _COUNTS.items()
     ]
     defined = validate(parameters={"signal": "memory"}, progress=False).table
-    recovered = _run(_gap, published.scenario, "section 9")["gap"] <= 0.05
+    recovered = _run(_gap, published.scenario, _GRIDS["section 9"])["gap"] <= 0.05
     others = [key for key in _GRIDS["section 9"] if key != "memory"]
     varied = table.groupby(others)["final_cooperation"].nunique() > 1
     one_layer = (
@@ -89,12 +89,21 @@ def _targets(published: Validation, strict: Validation, appendix: Validation) ->
         number(
             "recovery_within_2k",
             "9.2",
-            "Configurations that recover within 2k periods of a defection.",
+            "Published runs that recover within 2k periods of the defection.",
             13728,
             recovered.sum(),
             0,
             "Published runs, with both actors within 0.05 of the undisturbed path in period 10 + "
             "2k. The published measure is looser.",
+        ),
+        statement(
+            "recovery_isolated",
+            "9.2",
+            "Cooperation recovers within 2k periods of an isolated defection.",
+            strict.table["forgiveness"],
+            "Strict protocol: the defector is back after one period, which it is not in the "
+            f"published runs. In {(strict.table['response_high'] <= 0.05).mean():.0%} of the "
+            "cases the first drop is already within the tolerance of 0.05.",
         ),
         statement(
             "memory_shapes_sweep",
@@ -165,7 +174,7 @@ def _statistics(published: Validation, strict: Validation) -> list[Claim]:
         number(
             "paired_t",
             "9.4",
-            "That t comes from a paired test of D = 0.8 against 0.2.",
+            "The t statistic comes from a paired test of D = 0.8 against 0.2.",
             195.7,
             paired["t"],
             0.05,
@@ -187,12 +196,17 @@ def _statistics(published: Validation, strict: Validation) -> list[Claim]:
         ),
         number("ratio_mean", "9.4", "The mean differentiation ratio.", 2.75, found["mean"], 0.005),
         number(
-            "ratio_sd", "9.4", "The standard deviation of that ratio.", 0.80, found["sd"], 0.005
+            "ratio_sd",
+            "9.4",
+            "The standard deviation of the differentiation ratio.",
+            0.80,
+            found["sd"],
+            0.005,
         ),
         number(
             "bootstrap_low",
             "9.4",
-            "The lower end of its 95% bootstrap interval.",
+            "The lower end of the mean ratio's 95% bootstrap interval.",
             2.74,
             found["low"],
             0.005,
@@ -201,7 +215,7 @@ def _statistics(published: Validation, strict: Validation) -> list[Claim]:
         number(
             "bootstrap_high",
             "9.4",
-            "The upper end of that interval.",
+            "The upper end of the mean ratio's 95% bootstrap interval.",
             2.77,
             found["high"],
             0.005,
