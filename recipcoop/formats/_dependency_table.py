@@ -31,22 +31,31 @@ from ._grid import fold
 from ._numbers import is_missing
 from ._table import RawTable
 
-# %% ../../nbs/formats/09__dependency_table.ipynb #ec7b8fe9
+# %% ../../nbs/formats/09__dependency_table.ipynb #042ce990
 _HEADERS = {
-    "depender": ("depender", "from", "source"),
-    "dependee": ("dependee", "to", "target", "depends on"),
-    "dependum": ("dependum",),
-    "weight": ("weight", "weights", "importance"),
-    "criticality": ("criticality",),
-    "kind": ("kind", "type", "dependum type"),
+    "depender": ("depender", "depender actor", "depender name", "from", "source"),
+    "dependee": ("dependee", "dependee actor", "dependee name", "to", "target", "depends on"),
+    "dependum": ("dependum", "dependum name"),
+    "weight": ("weight", "weights", "importance weight", "importance"),
+    "criticality": ("criticality", "criticality factor", "crit"),
+    "kind": ("kind", "type", "dependum type", "dependency type"),
     "sequential": ("sequential",),
 }
 EXPECTED = [name for names in _HEADERS.values() for name in names]
 
 
-def _columns(table: RawTable) -> dict[str, str]:
+_AS_MODEL = (
+    "Give a piStar, iStarML or OpenOME model, or a table with the columns depender and dependee."
+)
+_AS_WEIGHTS = (
+    "A table of weights needs the columns depender and dependee. Start from the dependencies.csv "
+    "that the import writes."
+)
+
+
+def _columns(table: RawTable, remedy: str) -> dict[str, str]:
     """The table's header for each field that it has. A header may end in a unit or a hint."""
-    bare = {fold(re.sub(r"[(\[].*|[\s%?:*]+$", "", h)): h for h in reversed(table.frame.columns)}
+    bare = {fold(re.sub(r"[(\[].*|[\s%?:*.]+$", "", h)): h for h in reversed(table.frame.columns)}
     found = {}
     for key, names in _HEADERS.items():
         matches = (table.find(name) or bare.get(fold(name)) for name in names)
@@ -55,8 +64,7 @@ def _columns(table: RawTable) -> dict[str, str]:
         elif key in ("depender", "dependee"):
             raise InputError(
                 f"{table.source}: there is no column {key!r}; the headers are "
-                f"{some([repr(h[:40]) for h in table.frame.columns])}. Give a piStar, iStarML or "
-                "OpenOME model, or a table with the columns depender and dependee."
+                f"{some([repr(h[:40]) for h in table.frame.columns])}. {remedy}"
             )
     if rest := [repr(header) for header in table.frame.columns if header not in found.values()]:
         table.notices.append(
@@ -77,16 +85,17 @@ def _numbers(table: RawTable, header: str, key: str) -> list[float | None]:
 
 
 def _kind(text: str, where: str) -> str | None:
-    if not is_missing(text) and fold(text) not in KINDS:
+    word = fold(text).removesuffix("dependency").removeprefix("istar.")
+    if not is_missing(text) and word not in KINDS:
         raise InputError(f"{where}, kind: {text[:60]!r} is unknown. {_suggest(text[:60], KINDS)}")
-    return KINDS.get(fold(text))
+    return KINDS.get(word)
 
 
-def _rows(table: RawTable) -> dict[int, Dependency]:
+def _rows(table: RawTable, remedy: str = _AS_MODEL) -> dict[int, Dependency]:
     """The dependencies by their row numbers."""
     numbers = table.frame.index.tolist()
     fields: dict[str, list[Any]] = {"dependum": [""] * len(numbers)}
-    for key, header in _columns(table).items():
+    for key, header in _columns(table, remedy).items():
         if key in ("weight", "criticality"):
             fields[key] = _numbers(table, header, key)
             continue
@@ -151,7 +160,7 @@ def apply_weights(rows: Sequence[Dependency], table: RawTable) -> tuple[list[Dep
             exact[row[:size]].append(place)
             loose[tuple(map(fold, row[:size]))].append(place)
     matches, used = [], Counter[tuple[int, bool]]()
-    for number, row in _rows(table).items():
+    for number, row in _rows(table, _AS_WEIGHTS).items():
         where, whole_pair = (
             f"{table.source}: row {number}",
             not row.dependum and row[:3] not in exact,

@@ -24,8 +24,21 @@ MAX_DEPENDENCIES = 100_000
 MAX_DEPTH = 100
 KINDS = {kind: kind for kind in ("goal", "quality", "task", "resource")} | {"softgoal": "quality"}
 _HIGHEST = {"weight": 1e15, "criticality": 1.0}
-_YES = ("true", "yes", "y", "1", "x", "sequential", "wahr", "vrai", "verdadero", "verdadeiro")
-_NO = ("false", "no", "n", "0", "static", "falsch", "faux", "falso")
+_YES: tuple[str, ...] = (
+    "true",
+    "yes",
+    "y",
+    "1",
+    "x",
+    "sequential",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "verdadeiro",
+)
+_YES += ("ja", "oui", "si", "sí", "sì", "sim", "vero", "waar")
+_NO: tuple[str, ...] = ("false", "no", "n", "0", "static", "falsch", "faux", "falso")
+_NO += ("nein", "nee", "non", "não", "nao", "onwaar")
 
 
 def clean(text: object) -> str:

@@ -92,6 +92,18 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
+def _ods_extent(sheet: bytes) -> tuple[int, int]:
+    """The last row and column with a value in an ods sheet, which stores a run of cells once."""
+    row = column = rows = columns = 0
+    for tag in re.finditer(rb"<table:(?:covered-)?table-(row|cell)(?=[\s/>])([^<>]*)>", sheet):
+        repeated = re.search(rb'-repeated="(\d+)"', tag[2])
+        times = int(repeated[1][:12]) if repeated else 1
+        row, column = (row + times, 0) if tag[1] == b"row" else (row, column + times)
+        if b"value-type=" in tag[2]:
+            rows, columns = row, max(columns, column)
+    return rows, columns
+
+
 def _check_archive(data: bytes, source: str) -> list[str]:
     """Enforce the limits. Returns a notice if cells show errors, which are read as empty."""
     errors: list[str] = []
@@ -102,6 +114,9 @@ def _check_archive(data: bytes, source: str) -> list[str]:
                 f"{_MAX_UNPACKED / 1e6:g} MB. Save the sheet that you need as CSV."
             )
         for name in archive.namelist():
+            if name == "content.xml":
+                for sheet in archive.read(name).split(b"</table:table>"):
+                    check_size(*_ods_extent(sheet), source)
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 continue
             columns, rows = set(), 0

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import InputError
 from ._draft import MAX_DEPTH, Draft, Element, clean, too_deep
+from ._grid import fold
 
 # %% ../../nbs/formats/07__pistar.ipynb #f0763f67
 def _load(text: str, source: str) -> dict[str, Any]:
@@ -76,6 +77,10 @@ def _add_actors(draft: Draft, actors: list[dict[str, Any]]) -> None:
             draft.elements[inner] = _element(node)
 
 
+_KNOWN = ("weight", "criticality", "sequential", "description")
+_UNUSED = "Not used, being properties other than weight, criticality and sequential"
+
+
 def read_pistar(text: str, source: str) -> Draft:
     """The actors and dependencies in a piStar file."""
     model, draft = _load(text, source), Draft(source, "piStar")
@@ -102,6 +107,9 @@ def read_pistar(text: str, source: str) -> Draft:
             if set(drawn) - set(ends[-1]):
                 draft.remark("Skipped a link that disagrees with the dependum", repr(what.name))
         draft.connect(ends[0], ends[1], what)
+        for name, value in what.properties.items():
+            if clean(value) and fold(name) not in _KNOWN:
+                draft.remark(_UNUSED, repr(clean(name)))
         stated.add((_id(entry, "source"), _id(entry, "target")))
     known = {_id(entry) for entry in dependums} - {""}
     draft.follow(half for half in halves if known.isdisjoint(half) and half not in stated)

@@ -221,6 +221,11 @@ def _from_grid(
 
 
 def _from_frame(given: pd.DataFrame, decimal: str | None) -> RawTable:
+    if isinstance(stacked := given.columns, pd.MultiIndex):  # as a pivot leaves them
+        filled = [[_as_text(part) for part in header if part != ""] for header in stacked]
+        shared = len({parts[0] for parts in filled if len(parts) > 1}) == 1
+        flat = [" ".join(parts[1:] if shared and len(parts) > 1 else parts) for parts in filled]
+        given = given.set_axis(flat, axis=1)
     named = [name for name in given.index.names if name is not None and name not in given.columns]
     given = given.reset_index(named) if named else given
     names, repeated = _headers(given.columns)

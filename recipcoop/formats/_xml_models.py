@@ -87,9 +87,16 @@ def _collect(node: Node, owner: str, draft: Draft, found: list[tuple[Node, Node,
         _collect(child, owner, draft, found)
 
 
-def _end(node: Node, draft: Draft) -> str:
-    actor = clean(node.get("aref"))
-    return actor if actor in draft.actors else f"element {clean(node.get('iref'))}"
+def _end(node: Node, draft: Draft, named: dict[str, str]) -> str:
+    """The id of the actor or inner element that a depender or dependee refers to."""
+    actor, inner = clean(node.get("aref")), clean(node.get("iref"))
+    if actor in draft.actors:
+        return actor
+    if inner in draft.elements:
+        return f"element {inner}"
+    if inner in draft.actors and not actor:
+        return inner
+    return named.get(actor, f"element {inner}")
 
 
 def _dependum(holder: Node, draft: Draft) -> Element:
@@ -112,10 +119,12 @@ def _read_istarml(root: Node, source: str) -> Draft:
     found: list[tuple[Node, Node, str]] = []
     _collect(root, "", draft, found)
     draft.owners = {key: actor for key, actor in draft.owners.items() if actor in draft.actors}
+    uses = Counter(draft.actors.values())  # A file written by hand may refer to actors by name.
+    named = {name: key for key, name in draft.actors.items() if name and uses[name] == 1}
     for dependency, holder, owner in found:
         what = _dependum(holder, draft)
         ends = [
-            {_end(node, draft): node.attrib for node in dependency.findall(role)}
+            {_end(node, draft, named): node.attrib for node in dependency.findall(role)}
             for role in ("depender", "dependee")
         ]
         if owner and bool(ends[0]) != bool(ends[1]):

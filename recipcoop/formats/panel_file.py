@@ -28,6 +28,7 @@ from recipcoop.formats._panel_checks import (
     name_rows,
     separating_columns,
 )
+from ._panel_doubts import about_actions, about_columns
 from ._panel_layout import HEADERS, Layout, find_layout, key_text, listed
 from ._periods import read_periods
 from ._table import RawTable, read_table
@@ -43,7 +44,7 @@ def _checked_range(given: object) -> tuple[float, float] | None:
     if not -1e15 <= low < high <= 1e15:
         raise InputError(
             f"range: {given!r} is not a range. Give the lowest possible action and then the "
-            "highest, such as (0, 20)."
+            "highest, such as 0 and 20."
         )
     return low, high
 
@@ -69,13 +70,45 @@ def _with_times(table: RawTable, layout: Layout, rows: pd.DataFrame) -> pd.DataF
     one_spelling = pd.Series(shown).groupby(times).transform("first")
     return rows.assign(time=times[position], period=one_spelling.to_numpy()[position])
 
-# %% ../../nbs/formats/20_panel_file.ipynb #2a757d62
+# %% ../../nbs/formats/20_panel_file.ipynb #1e97dbd5
+def _pairs(table: RawTable, layout: Layout, rows: pd.DataFrame) -> tuple[str, list[str]] | None:
+    """The column that names whom each action was toward, and each row's pair in either order."""
+    column = table.find("partner", "partner id", "opponent", "opponent id", "target", "toward")
+    if column is None or column not in layout.spare or not layout.actor:
+        return None
+    ends = list(zip(rows["actor"], table.text(column).loc[rows["row"]], strict=True))
+    if not {j for _, j in ends} <= {i for i, _ in ends} or any(i == j for i, j in ends):
+        return None
+    return column, [" & ".join(sorted(pair)) for pair in ends]
+
+
+def _in_pairs(
+    table: RawTable, layout: Layout, rows: pd.DataFrame
+) -> tuple[pd.DataFrame, list[str]] | None:
+    """`rows` with a group for each pair, if a column of partners divides the groups."""
+    if (found := _pairs(table, layout, rows)) is None:
+        return None
+    column, pairs = found
+    paired = rows.assign(group=rows["group"] + " / " + pairs if layout.groups else pairs)
+    if paired["group"].nunique() == rows["group"].nunique():
+        return None
+    remedy = "Keep one of them, or name every column that makes up the group (--group)."
+    check_duplicates(paired, table.source, remedy)
+    table.notices.append(
+        f"{table.source}: each action is toward the actor in {column}, so each pair was taken as "
+        "a group. If that is wrong, name the group's columns."
+    )
+    return paired, [*layout.groups, column]
+
+
 def _with_groups(
     table: RawTable, layout: Layout, rows: pd.DataFrame, stated: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """`rows` with their groups and no duplicates, and the columns that make up the group."""
     columns, source = layout.groups, table.source
     rows = rows.assign(group=_group_names(table, columns, rows))
+    if not stated and (paired := _in_pairs(table, layout, rows)):
+        return paired
     if not (repeats := rows.duplicated(KEY).sum()):
         return rows, columns
     timing = {table.find(header) for header in HEADERS["period"]}
@@ -96,18 +129,6 @@ def _with_groups(
         f"combination of {', '.join(columns)}. If that is wrong, name the group's columns."
     )
     return rows, columns
-
-
-def _note_merged_groups(table: RawTable, rows: pd.DataFrame, unused: list[str]) -> None:
-    """Group numbers that start again in each session would join strangers into one group."""
-    for column in map(table.find, ("session", "session id", "session.code", "treatment")):
-        if column and column in unused:
-            values = rows.assign(value=table.text(column).loc[rows["row"]].to_numpy())
-            if values.groupby("group")["value"].nunique().max() > 1:
-                table.notices.append(
-                    f"{table.source}: {column} varies within a group. If those rows are not of "
-                    "the same partners, add it to the group's columns (--group)."
-                )
 
 
 def _without_blanks(table: RawTable, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
@@ -181,13 +202,15 @@ def read_panel(
     rows = _with_times(table, layout, layout.stack(table))
     rows, columns = _with_groups(table, layout, rows, stated=group is not None)
     unused = [column for column in layout.spare if column not in columns]
-    _note_merged_groups(table, rows, unused)
+    doubts = list(about_columns(table, rows, unused, ungrouped=group is None and not columns))
     check_range(rows, table.source, *(limits or (-1e15, 1e15)))
     if layout.actor and layout.period:
         check_partners(rows, table.source)
     rows = _without_blanks(table, layout, rows)
     check_company(rows, table.source)
     rows = _in_order(rows, table.source)
+    doubts += [] if limits else about_actions(rows)
+    table.notices.extend(f"{table.source}: {doubt}" for doubt in doubts)
     for notice in table.notices:
         warnings.warn(notice, stacklevel=2)
     left = [f"{table.source}: columns not used: {', '.join(unused[:25])}."] * bool(unused)
