@@ -100,3 +100,67 @@ def test_other_files_are_refused(tmp_path, change, message):
     (tmp_path / "fit.json").write_text(json.dumps(json.loads(SAMPLE.read_text("utf-8")) | change))
     with pytest.raises(InputError, match=message):
         Fit.load(tmp_path / "fit.json")
+
+
+def test_a_fit_keeps_a_scenario_that_was_edited_or_passed_in(tmp_path, frame):
+    frame.to_csv(data := tmp_path / "d.csv", index=False)
+    out = tmp_path / "out"
+    line = [str(data), "--out", str(out), "--resamples", "0", "--signal", "baseline", "--quiet"]
+    for more in ([], ["--range", "0", "25"]):  # its own untouched file is replaced
+        assert CliRunner().invoke(command, line + more).exit_code == 0
+    scenario, beside = out / "scenario.toml", out / "scenario.fitted.toml"
+    assert rc.load_scenario(scenario).actors["high"][0] == 25
+    assert not beside.exists()
+
+    scenario.write_bytes(mine := scenario.read_bytes() + b"# mine\n")
+    with pytest.warns(UserWarning, match="The fitted scenario is scenario.fitted.toml"):
+        assert beside in Fit.load(SAMPLE).save(out)
+    assert scenario.read_bytes() == mine
+
+    scenario.unlink()
+    frame[frame["group"] == 1].to_csv(data, index=False)
+    assert CliRunner().invoke(command, [*line, "--range", "0", "20"]).exit_code == 0
+    given = scenario.read_bytes()
+    with pytest.warns(UserWarning, match="is an input"):
+        CliRunner().invoke(command, [*line, "--scenario", str(scenario)], catch_exceptions=False)
+    assert scenario.read_bytes() == given
+
+
+def test_a_fit_does_not_overwrite_its_data(tmp_path, frame):
+    frame.to_csv(data := tmp_path / "forecast.csv", index=False)
+    before = data.read_bytes()
+    line = [str(data), "--out", str(tmp_path), "--resamples", "0", "--signal", "baseline"]
+    assert "this input would be overwritten" in str(CliRunner().invoke(command, line).exception)
+    assert data.read_bytes() == before
+
+
+def test_a_fit_says_what_it_read_and_how_many_groups_it_was_tested_on(frame):
+    short = frame[(frame["group"] == 1) | (frame["period"] < 6)]
+    notices = rc.fit(rc.read_panel(short), signal="baseline", resamples=0, progress=False).notices
+    assert "The records hold 195 actions: 12 groups of 3 actors, over 10 periods." in notices
+    assert any("covers 1 of 12 groups" in notice for notice in notices)
+
+
+def test_spaced_periods_that_meet_a_scenarios_events_say_that_they_keep_their_numbers(frame):
+    one = frame[frame["group"] == 1].assign(period=lambda rows: 2 * rows["period"])
+    with pytest.warns(UserWarning, match="steps of 2"):
+        panel = rc.read_panel(one, range=(0, 20))
+    scenario = rc.fit(panel, signal="baseline", resamples=0, progress=False).to_scenario()
+    scenario = scenario.replace(events=[{"period": 4, "actor": scenario.names[0], "set": 0}])
+    fit = rc.fit(panel, scenario, method="one-step", signal="baseline", resamples=0)
+    assert any("keep their numbers" in notice for notice in fit.notices)
+
+
+def test_the_command_names_the_columns_that_it_left_out(tmp_path, frame):
+    frame.assign(payoff=1).to_csv(data := tmp_path / "d.csv", index=False)
+    line = [str(data), "--out", str(tmp_path), "--resamples", "0", "--signal", "baseline"]
+    assert "columns not used: payoff" in CliRunner().invoke(command, line).stdout
+
+
+def test_the_longest_memory_tried_is_flagged():
+    pair = rc.example("platform").replace(periods=40, events=[], noise=0.05, reversion_rate=0.3)
+    for memory in (1, 12):
+        runs = rc.ensemble(pair.replace(memory=memory, response_sensitivity=5), seeds=60)
+        options = {"signal": "memory", "resamples": 0, "personal": False, "progress": False}
+        fit = rc.fit(rc.Panel.from_ensemble(runs), **options)
+        assert any("longest that was tried" in line for line in fit.notices) == (memory == 12)

@@ -89,7 +89,7 @@ def _held_out(panel: Panel, holdout: float) -> Mask:
     if training < 3:
         raise InputError(
             f"{panel.source}: {training} of the {len(times)} periods would be left to fit on, and "
-            "a fit needs 3. Add periods, or lower holdout."
+            f"a fit needs 3. Add periods{', or lower holdout' * (len(times) >= 3)}."
         )
     return np.asarray(panel._rows["time"] > times[training - 1])
 
@@ -111,6 +111,11 @@ def _on_the_panels_terms(
     if rows["period"].dtype.kind == "i" and 0 <= rows["period"].min() <= scenario.periods and timed:
         start = int(rows["period"].min())
         time = rows["period"] - start
+        if (time != rows["time"]).any():
+            notices.append(
+                "To match the scenario's events, the periods keep their numbers after all, and "
+                "those between the records are gaps."
+            )
     if timed and (first := rows["period"].iloc[time.argmin()]) != 0:
         notices.append(
             f"Period {first} of the records was matched with period {start} of the scenario, and "

@@ -83,7 +83,8 @@ class Fit:
         return path_chart(self)
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Write `fit.json`, `forecast.csv`, `scenario.toml` and `report.html` into `folder`."""
+        """Write `fit.json`, `forecast.csv`, `scenario.toml` and `report.html` into `folder`. A
+        scenario that was edited there is kept, and the new one is `scenario.fitted.toml`."""
         from recipcoop.views._fit_report import save_fit
 
         return save_fit(self, folder)

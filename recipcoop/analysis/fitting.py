@@ -33,6 +33,7 @@ from recipcoop.analysis._fit_words import (
 )
 from ._predictor import Unknowns
 from ._resampling import Units, resample
+from ._words import count, some_of
 from .fit_result import Fit
 from ..engine._noise import Rng
 from ..engine._validation import UNPRINTABLE
@@ -74,7 +75,19 @@ def _parameters(search: Search, model: Estimate, noise: float) -> dict[str, Any]
 
 
 def _notices(panel: Panel, design: Design, scenario: Scenario | None) -> list[str]:
-    notices = []
+    summary = panel.summary()
+    fewest, most = summary["actors"].min(), summary["actors"].max()
+    notices = [
+        f"The records hold {count(len(design.level), 'action')}: {count(len(summary), 'group')} of "
+        f"{f'{fewest} to ' * bool(fewest < most)}{most} actors, over "
+        f"{count(len(np.unique(design.time)), 'period')}."
+    ]
+    tested = len(np.unique(design.group[design.held_out & design.scored]))
+    if design.held_out.any() and tested < len(summary):
+        notices.append(
+            f"The forecast test covers {some_of(tested, len(summary), 'group')}. The others have "
+            "no action to forecast in the last periods."
+        )
     if scenario is None and panel.range is None:
         low, high = design.rows[["low", "high"]].to_numpy()[0]
         notices.append(
@@ -111,6 +124,11 @@ def _estimate(
     chosen = np.bincount(draws.chosen, minlength=len(memories)) / (resamples or np.nan)
     names = pd.Index([f"memory {k}" if k else "baseline" for k in memories], name="candidate")
     notices = []
+    if (memories > 0).sum() > 1 and model.memory == memories.max():
+        notices.append(
+            f"A memory of {model.memory} is the longest that was tried, so a longer one may fit "
+            "better."
+        )
     if not found.converged:
         notices.append("The search stopped before it settled, so a better fit may exist.")
     if resamples:

@@ -90,7 +90,8 @@ def command(data: str, out: Path, **options: Any) -> None:
     """Fit the model to DATA, a CSV file or workbook of observed actions, long or wide.
 
     Columns that you do not name are found by their headers. Writes fit.json, forecast.csv,
-    scenario.toml (for `recipcoop run`) and report.html.
+    scenario.toml (for `recipcoop run`) and report.html. A scenario.toml of your own is kept, and
+    the fitted one becomes scenario.fitted.toml.
     """
     from recipcoop.analysis.fitting import fit
     from recipcoop.formats.panel_file import read_panel
@@ -107,5 +108,10 @@ def command(data: str, out: Path, **options: Any) -> None:
         progress=not options["quiet"],
         **{name: options[name] for name in ("method", "holdout", "signal", "resamples")},
     )
-    assumed = result.notices[len(panel.notices) :]  # the reader has given its own as warnings
-    announce([*result.findings, *assumed], result.save(out))
+    from recipcoop.views._fit_report import save_fit
+
+    # The reader has given its own notices as warnings, but for the list of unused columns.
+    unused = [notice for notice in panel.notices if ": columns not used: " in notice]
+    assumed = [*result.notices[len(panel.notices) :], *unused]
+    inputs = [data, *filter(None, [options["scenario"]])]
+    announce([*result.findings, *assumed], save_fit(result, out, inputs))

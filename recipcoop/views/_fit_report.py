@@ -5,13 +5,16 @@
 # %% auto #0
 __all__ = ['save_fit']
 
-# %% ../../nbs/views/31__fit_report.ipynb #8a337bdd
+# %% ../../nbs/views/31__fit_report.ipynb #89362983
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
-from .._files import PathLike, write_files
+from .._files import PathLike
 from ..analysis.fit_result import Fit
 from ..formats._csv import to_csv
 from ..formats._fit_file import to_json
+from ..formats._keep import Output
 from ..formats.scenario_file import _to_toml
 from ._fit_charts import path_chart, scores_chart
 from ._html import Block, Bullets, Figure, Heading, Table, page
@@ -38,6 +41,8 @@ _LIMITS = (
     "response.",
     "The model has no trend of its own, so its fitted response can include a drift that all "
     "actors share. The verdict allows for such a drift; the estimates do not.",
+    "The forecasts look one period ahead. A whole run of the fitted scenario is not tested by "
+    "them: noise is cut off at the ends of the range, which pulls a long run toward its middle.",
 )
 
 
@@ -81,7 +86,8 @@ def _estimates(fit: Fit) -> list[Block]:
 
 
 def _memory(fit: Fit) -> list[Block]:
-    used = f"their mean of the last {fit.memory} periods" if fit.memory else "their baseline"
+    window = f"their mean of the last {fit.memory} period{'s' * (fit.memory != 1)}"
+    used = window if fit.memory else "their baseline"
     lags = f"gives k = {fit.lag_memory}" if fit.lag_memory else "finds no significant lag"
     if fit.lag_memory == len(fit.lags):
         lags += " or more, the longest lag tried"
@@ -96,7 +102,8 @@ def _memory(fit: Fit) -> list[Block]:
     ]
 
 
-def save_fit(fit: Fit, folder: PathLike) -> list[Path]:
+def save_fit(fit: Fit, folder: PathLike, inputs: Iterable[PathLike] = ()) -> list[Path]:
+    """Write the four files. Those in `inputs`, and a scenario that someone edited, are kept."""
     blocks: list[Block] = [
         Heading("Findings"),
         Bullets(fit.findings),
@@ -111,10 +118,19 @@ def save_fit(fit: Fit, folder: PathLike) -> list[Path]:
         "adjustment_rate carries the fitted strength: only its product with reciprocity_weight",
         "and base_reciprocity can be known. Intervals and caveats are in report.html.",
     ]
-    files = {
-        "fit.json": to_json(vars(fit)),
-        "forecast.csv": to_csv(fit.forecasts),
-        "scenario.toml": _to_toml(fit.to_scenario(), notes),
-        "report.html": page(fit.to_scenario().name, blocks),
-    }
-    return write_files(folder, files)
+    output = Output(folder, inputs)
+    name = output.add_editable("scenario.toml", _to_toml(fit.to_scenario(), notes), "fitted")
+    blocks += [
+        Heading("Files"),
+        f"{name} is the fitted model of a typical group, for recipcoop run. forecast.csv has each "
+        "held-out action beside its forecast, and fit.json the whole result.",
+    ]
+    files = {"fit.json": to_json(vars(fit)), "forecast.csv": to_csv(fit.forecasts)}
+    written = output.write(page(fit.to_scenario().name, blocks), files)
+    if name != "scenario.toml":
+        warnings.warn(
+            f"{output.folder / 'scenario.toml'} is an input, has been edited or is not from this "
+            f"command, so it was kept. The fitted scenario is {name}.",
+            stacklevel=3,
+        )
+    return written
