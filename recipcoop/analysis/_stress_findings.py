@@ -43,7 +43,8 @@ def about_relationships(table: pd.DataFrame, horizon: int, tolerance: float) -> 
         ]
     else:
         tie = f"{len(top):,} relationships tie as the most fragile"
-        tie = tie if len(rest) else f"All {len(top):,} relationships are equally fragile"
+        everyone = some_of(len(top), len(top), "relationship").capitalize()
+        tie = tie if len(rest) else f"{everyone} are equally fragile"
         found = [
             f"{tie}: the dependencies of {listing(pairs(top))}. One defection costs the "
             f"depender {effect}."

@@ -26,7 +26,7 @@ from recipcoop.analysis._remedies import (
     with_changes,
 )
 from ._trials import Trial, check_work, width
-from ._words import count, listing, pairs, some_of, summary_html
+from ._words import IN_PYTHON, count, listing, pairs, some_of, summary_html
 from .stress import StressTest, stress_test
 from .translation import _static_pairs
 from ..engine._links import per_link
@@ -92,6 +92,12 @@ class Diagnosis:
 
     def findings(self) -> list[str]:
         """The patterns found and what would help, in plain words."""
+        return [*self._patterns(), *self._advice()]
+
+    def _advice(self) -> list[str]:
+        return [*about_interventions(self.interventions), *self.notices]
+
+    def _patterns(self) -> list[str]:
         gaps = self.gaps
         if gaps.empty:
             return ["There are no relationships to diagnose."]
@@ -101,8 +107,7 @@ class Diagnosis:
             for key, words in _PATTERNS.items()
             if gaps[key].any()
         ]
-        found = found or ["No relationship shows any of the protocol's four weak patterns."]
-        return [*found, *about_interventions(self.interventions), *self.notices]
+        return found or ["No relationship shows any of the protocol's four weak patterns."]
 
     def __repr__(self) -> str:
         tried = count(len(self.interventions), "intervention")
@@ -233,7 +238,7 @@ def diagnose(
         notices.append(
             "Interventions were tried on "
             f"{some_of(len(candidates), active.sum(), 'relationship')}, "
-            "large gaps and the most fragile first. To try more, use rc.diagnose(..., most=N)."
+            f"large gaps and the most fragile first.{IN_PYTHON}rc.diagnose(..., most=N) tries more."
         )
     if assumed := int((active & _assumed(scenario)).sum()):
         notices.append(

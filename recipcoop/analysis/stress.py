@@ -24,7 +24,8 @@ from recipcoop.analysis._trials import (
     read_seeds,
     width,
 )
-from ._words import count, ranked, summary_html
+from ._words import IN_PYTHON, count, ranked, summary_html
+from .translation import _unheeded_marks
 from ..engine._links import per_link
 from ..engine._state import State, check_size
 from ..engine._validation import Fraction, Length, Record
@@ -63,7 +64,7 @@ class StressTest:
     horizon: int
     tolerance: float
     seeds: tuple[int, ...]  # Empty if the scenario has no noise
-    notices: tuple[str, ...]  # What was left out to keep the test quick
+    notices: tuple[str, ...]  # What was left out to keep the test quick, and idle marks
     _trials: pd.DataFrame
     _links: pd.DataFrame
 
@@ -202,7 +203,7 @@ def stress_test(
     options = _Options(size=size, horizon=horizon, tolerance=tolerance)
     trial = Trial(options.size, options.horizon, options.tolerance, read_seeds(seeds, scenario))
     who, when = _defectors(scenario, actors), read_periods(periods, scenario)
-    all_who, all_when, notices = len(who), len(when), []
+    all_who, all_when, notices = len(who), len(when), _unheeded_marks(scenario)
     if periods is None:
         when = when[: _LATEST + 1]
     each = max(len(trial.seeds), 1) * (int(when[-1]) + trial.horizon) * width(scenario)
@@ -214,12 +215,12 @@ def stress_test(
     if len(when) < all_when:
         notices.append(
             f"To stay quick, the stress test tried {len(when):,} of the {all_when:,} periods, up "
-            f"to period {when[-1]:,}. To choose, use rc.stress_test(..., periods=[...])."
+            f"to period {when[-1]:,}.{IN_PYTHON}choose with rc.stress_test(..., periods=[...])."
         )
     if len(who) < all_who:
         notices.append(
             f"To stay quick, the stress test tried the {len(who):,} most depended on of "
-            f"{all_who:,} actors. To choose, use rc.stress_test(..., actors=[...])."
+            f"{all_who:,} actors.{IN_PYTHON}choose with rc.stress_test(..., actors=[...])."
         )
     period, actor = (grid.ravel() for grid in np.meshgrid(when, np.sort(who), indexing="ij"))
     remedy = "List fewer actors, periods or seeds, or shorten the horizon."

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from ._words import listing, pairs
 from ..engine._state import State
 from ..engine._validation import Positive, Record
 from ..engine.scenario import Scenario
@@ -33,9 +34,25 @@ def _dependums(scenario: Scenario) -> pd.DataFrame:
 def _static_pairs(scenario: Scenario) -> set[tuple[str, str]]:
     """The pairs whose dependums are all marked as not sequential."""
     table = _dependums(scenario)
-    pairs = list(zip(table["depender"], table["dependee"], strict=True))
+    ends = list(zip(table["depender"], table["dependee"], strict=True))
     live = table["sequential"].fillna(True)
-    return set(pairs) - {pair for pair, answers in zip(pairs, live, strict=True) if answers}
+    return set(ends) - {pair for pair, answers in zip(ends, live, strict=True) if answers}
+
+
+def _unheeded_marks(scenario: Scenario) -> list[str]:
+    """A notice if a depender responds although none of its dependums is sequential."""
+    if "sequential" not in scenario._structure.dependencies:
+        return []
+    if not (static := _static_pairs(scenario)):
+        return []
+    links = reciprocity_table(scenario)
+    ends = zip(links["depender"], links["dependee"], strict=True)
+    live = links[np.array([pair in static for pair in ends], dtype=bool) & (links["rho"] > 0)]
+    notice = (
+        f"Every dependum is marked sequential = false, yet the depender still responds: "
+        f"{listing(pairs(live))}. To stop that, give the relationship base_reciprocity = 0."
+    )
+    return [notice] * bool(len(live))
 
 
 def sequential_dependencies(scenario: Scenario) -> pd.DataFrame:

@@ -147,7 +147,10 @@ class IStarModel:
         or table that was edited there is kept, and the new one is written beside it."""
         from recipcoop.views._import_report import save_import
 
-        return save_import(self, folder).written
+        saved = save_import(self, folder)
+        if saved.kept:
+            warnings.warn("\n".join(saved.kept), stacklevel=2)
+        return saved.written
 
     def __repr__(self) -> str:
         return (
@@ -177,6 +180,11 @@ def _read_draft(
             draft = (read_xml_model if start[1] else read_pistar)(text, source)
             draft.notices[:0] = notices
             return draft
+        if start := re.search(r'\{\s*"actors"\s*:|<\?xml\b|<istarml\b', text[:5000]):
+            raise InputError(
+                f"{source}: other text stands before the model, which begins in line "
+                f"{text.count(chr(10), 0, start.start()) + 1}. Remove all but the model."
+            )
     return read_dependency_table(
         parse_table(data, source, expect=EXPECTED, encoding=encoding, **table)
     )

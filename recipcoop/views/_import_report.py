@@ -15,8 +15,10 @@ from typing import NamedTuple
 import tomlkit
 
 from .._files import PathLike
+from ..analysis._stress_findings import NOTHING
+from ..analysis._words import listing, without_hint
 from ..analysis.diagnosis import diagnose
-from ..analysis.stress import stress_test
+from ..analysis.stress import StressTest, stress_test
 from ..engine.scenario import Scenario
 from ..errors import InputError
 from ..formats._dependency_table import write_dependency_table
@@ -59,6 +61,17 @@ def _caveat(model: IStarModel) -> str:
     )
 
 
+def _at_stake(model: IStarModel, stress: StressTest) -> str:
+    """The dependums of the most fragile relationship, the weightiest first, if it has no equal."""
+    top, rows = stress.relationships().query("rank == 1"), model.dependencies
+    if len(top) != 1 or top["cooperation_lost"].max() < NOTHING:
+        return ""
+    rows = rows[rows["dependum"] != ""].merge(top[["depender", "dependee"]])
+    stakes = (rows["weight"] * rows["criticality"]).groupby(rows["dependum"], sort=False).sum()
+    names = stakes[stakes > 0].sort_values(ascending=False, kind="stable").index
+    return f" At stake: {listing(f'“{name}”' for name in names)}." * bool(len(names))
+
+
 def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[Block], list[Block]]:
     """The findings, and the sections that support them."""
     size = (
@@ -70,13 +83,18 @@ def _analysis(model: IStarModel, scenario: Scenario) -> tuple[list[Block], list[
         stress = stress_test(scenario)
         diagnosis = diagnose(scenario, stress=stress)
     except InputError as error:
-        return [size, f"The stress test and the diagnosis are left out ({error})"], []
+        cause = str(error).partition(". ")[0].removesuffix(".")  # its remedy is for a caller
+        remedy = "Import a smaller part of the model, or use fewer periods."
+        return [size, f"The stress test and the diagnosis are left out ({cause}). {remedy}"], []
+    first, *fragile = map(without_hint, [*stress.findings(), *diagnosis._patterns()])
+    advice = list(map(without_hint, diagnosis._advice()))
     found: list[Block] = [
-        size,
+        f"{size} Each dependee was made to defect in turn: its cooperation, on a scale of 0 to 1, "
+        f"drops once by {stress.size:g}.",
         "What is fragile:",
-        Bullets(stress.findings()),
+        Bullets([first + _at_stake(model, stress), *fragile]),
         "What would help:",
-        Bullets(diagnosis.findings()),
+        Bullets(advice or ["Nothing was tried, because no depender responds to its dependee."]),
         _caveat(model),
     ]
     return found, diagnosis_blocks(stress, diagnosis)
@@ -109,7 +127,8 @@ def _strengths(model: IStarModel, scenario: Scenario) -> list[Block]:
 class Saved(NamedTuple):
     findings: list[str]
     written: list[Path]
-    notices: list[str]  # About the model, then about files that were kept
+    notices: list[str]  # About the model, then those of `kept`
+    kept: list[str]  # About files that were kept or not written
 
 
 def _plan_files(
@@ -174,4 +193,4 @@ def save_import(model: IStarModel, folder: PathLike, scenario: Scenario | None =
     ]
     if steps:
         blocks += [Heading("Next steps"), Bullets(steps)]
-    return Saved(_lines(found), output.write(page(model.name, blocks)), notices)
+    return Saved(_lines(found), output.write(page(model.name, blocks)), notices, kept)

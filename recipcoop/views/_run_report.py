@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._files import PathLike
+from ..analysis.translation import _unheeded_marks
 from ..engine._noise import is_noisy
 from ..engine.results import Run
 from ..formats._csv import to_csv
@@ -107,7 +108,7 @@ def findings(run: Run) -> list[str]:
             if run.seed is None
             else f"This is one run with noise (seed {run.seed}). Another seed gives other numbers."
         )
-    return [*found, *scenario.notices]
+    return [*found, *scenario.notices, *_unheeded_marks(scenario)]
 
 # %% ../../nbs/views/04__run_report.ipynb #625569cb
 def _trust_table(run: Run) -> pd.DataFrame:
