@@ -45,3 +45,15 @@ def test_the_guides_steps_work_on_the_smart_home(shared, tmp_path, monkeypatch):
     Path("study/scenario.toml").unlink()
     assert CliRunner().invoke(_shell, commands[1]).exit_code == 0
     assert rc.load_scenario("study/scenario.toml") == names["scenario"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("page", ["03_translation", "04_fitting", "24_files"])
+def test_the_cells_that_a_reader_sees_import_what_they_use(page, tmp_path, monkeypatch):
+    path = Path(__file__).parents[1] / "nbs" / "guides" / f"{page}.ipynb"
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    monkeypatch.chdir(tmp_path)
+    names = {"display": print}
+    exec("\n".join(cell for cell in code if not cell.startswith("#| hide")), names)
+    assert names["rc"].__name__ == "recipcoop"
