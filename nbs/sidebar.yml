@@ -141,6 +141,7 @@ website:
               - formats/22__panel_checks.ipynb
               - formats/23__panel_layout.ipynb
               - formats/24__fit_file.ipynb
+              - formats/25__panel_doubts.ipynb
           - section: Analysis
             contents:
               - analysis/01__stage.ipynb

@@ -101,7 +101,7 @@ def test_with_no_relationships_there_is_nothing_to_report():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda s: rc.diagnose("ios"), "not a Scenario"),
+        (lambda s: rc.diagnose("ios"), "not Scenario"),
         (lambda s: rc.diagnose(s, [0.2]), "not a dict"),
         (lambda s: rc.diagnose(s, {"Z": 0.2}), "not an actor"),
         (lambda s: rc.diagnose(s, {"B": 0.2}), "depends on nobody"),

@@ -11,7 +11,7 @@ from random_scenarios import PARAMETERS, scenarios
 
 import recipcoop as rc
 
-pytestmark = pytest.mark.filterwarnings("ignore:memory has no effect")
+pytestmark = pytest.mark.filterwarnings("ignore:.* has no effect")
 
 
 def watcher(script, **parameters):

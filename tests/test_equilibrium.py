@@ -298,7 +298,7 @@ def test_bad_actors(actors, message):
 
 
 def test_bad_values():
-    with pytest.raises(rc.InputError, match="not a Scenario"):
+    with pytest.raises(rc.InputError, match="not Scenario"):
         rc.equilibrium("ios")
     with pytest.raises(rc.InputError, match="overflows"):
         rc.equilibrium(pair(0.8, 1, 50, payoff={"value": "power", "exponent": 500}))

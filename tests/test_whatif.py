@@ -87,7 +87,7 @@ def test_batches_do_not_change_the_result(monkeypatch):
     ("options", "keywords", "message"),
     [
         ([], {}, "at least one option"),
-        (["ios"], {}, "not a Scenario"),
+        (["ios"], {}, "not Scenario"),
         ([eventful(periods=11)], {}, "same number"),
         ([network({"XY": 1}, periods=10)], {}, "share no actor"),
         ([eventful()], {"names": ["a", "a"]}, "2 different names"),

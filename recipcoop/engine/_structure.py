@@ -7,8 +7,7 @@ __all__ = ['Structure']
 
 # %% ../../nbs/engine/04__structure.ipynb #31c461ed
 from collections.abc import Sequence
-from itertools import repeat
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -34,14 +33,13 @@ class Structure:
         self.actors, self.relationships, self.dependencies = actors, relationships, dependencies
         self.names = pd.Index(actors["name"], dtype=object)
         self.size = len(self.names)
-        self._position = dict(zip(actors["name"].tolist(), range(self.size), strict=True))
         self._read_actors()
         self._read_links(normalize, later_pairs)
 
     def _read_actors(self) -> None:
         if not self.size:
             raise InputError("actors: there are none. Add an [[actors]] row with a name.")
-        if len(self._position) < self.size:
+        if not self.names.is_unique:
             row = int(self.names.duplicated().argmax())
             raise InputError(
                 f"{row_label('actors', row)}, name: {self.names[row]!r} is a duplicate. "
@@ -120,17 +118,16 @@ class Structure:
         return ends["depender"], ends["dependee"]
 
     def _positions(self, names: NDArray[Any]) -> Ints:
-        found = map(self._position.get, names.tolist(), repeat(-1))
-        return np.fromiter(found, np.intp, len(names))
+        return self.names.get_indexer(pd.Index(names, dtype=object, copy=False))
 
     def _range(self, actor: int) -> str:
         return f"[{self.low[actor]:.15g}, {self.high[actor]:.15g}]"
 
     def actor(self, name: str, where: str = "actor") -> int:
         """The position of the actor `name`."""
-        if not isinstance(name, str) or name not in self._position:
+        if not isinstance(name, str) or name not in self.names:
             raise InputError(f"{where}: {name!r} is not an actor. {_suggest(name, self.names)}")
-        return self._position[name]
+        return cast(int, self.names.get_loc(name))
 
     def link(self, depender: str, dependee: str, where: str = "relationship") -> int:
         """The position of the relationship from `depender` to `dependee`."""

@@ -20,8 +20,8 @@ from ..errors import InputError
 def _check_scenario(scenario: object) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError(
-            f"scenario: a {type(scenario).__name__} is not a Scenario. "
-            "Get one from load_scenario, example or Scenario."
+            f"scenario: this is of type {type(scenario).__name__}, not Scenario. Get one from "
+            "load_scenario, example, Scenario, or the to_scenario() of a model or a fit."
         )
 
 # %% ../../nbs/engine/13_simulation.ipynb #9dd048e8
