@@ -78,19 +78,15 @@ class Relationships:
 
     def use(self, links: Links) -> None:
         """Step with these coefficients from now on."""
-        self._links = (
-            [links]
-            if not self._bundles
-            else [
-                replace(
-                    links,
-                    gain=_part(links.gain, rows),
-                    sensitivity=_part(links.sensitivity, rows),
-                    rates={name: _part(rate, rows) for name, rate in links.rates.items()},
-                )
-                for rows in self._rows
-            ]
-        )
+        self._links = [
+            replace(
+                links,
+                gain=_part(links.gain, rows),
+                sensitivity=_part(links.sensitivity, rows),
+                rates={name: _part(rate, rows) for name, rate in links.rates.items()},
+            )
+            for rows in self._rows
+        ]
 
     def split(self, values: Floats) -> list[Floats]:
         return [_part(values, rows) for rows in self._rows]
