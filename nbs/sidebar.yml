@@ -125,6 +125,7 @@ website:
               - engine/16__folder.ipynb
               - engine/17__outcomes.ipynb
               - engine/19__agent_state.ipynb
+              - engine/21__wording.ipynb
           - section: Formats
             contents:
               - formats/00__text.ipynb

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ._trials import batches, check_work, width
-from ._words import count, listing
+from ._words import listing
 from ..engine._noise import draw_each
 from ..engine._state import State, check_size
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..errors import InputError
 from ..model._arrays import Floats, Ints

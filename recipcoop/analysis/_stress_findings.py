@@ -9,7 +9,8 @@ __all__ = ['NOTHING', 'recovery_phrase', 'about_relationships', 'about_actors', 
 import numpy as np
 import pandas as pd
 
-from ._words import count, listing, pairs, some_of
+from ._words import listing, pairs, some_of
+from ..engine._wording import count
 
 # %% ../../nbs/analysis/22__stress_findings.ipynb #0df326a1
 NOTHING = 1e-9

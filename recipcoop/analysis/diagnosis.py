@@ -26,13 +26,14 @@ from recipcoop.analysis._remedies import (
     with_changes,
 )
 from ._trials import Trial, check_work, width
-from ._words import IN_PYTHON, count, listing, pairs, some_of, summary_html
+from ._words import IN_PYTHON, listing, pairs, some_of, summary_html
 from .stress import StressTest, stress_test
 from .translation import _static_pairs
 from ..engine._links import per_link
 from ..engine._settings import locate
 from ..engine._state import State
 from ..engine._validation import Length, NonNegative, Period, Record
+from ..engine._wording import count
 from ..engine.scenario import Scenario, _check_period
 from ..engine.simulation import _check_scenario
 from ..engine.timeline import Change

@@ -15,8 +15,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from ._words import count, summary_html
+from ._words import summary_html
 from ..engine._validation import Fraction, Length, Positive, Record
+from ..engine._wording import count
 from ..errors import InputError
 from ..model._arrays import Floats, floats
 from ..model.reciprocity import bounded_response

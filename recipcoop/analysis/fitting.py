@@ -33,10 +33,11 @@ from recipcoop.analysis._fit_words import (
 )
 from ._predictor import Unknowns
 from ._resampling import Units, resample
-from ._words import count, some_of
+from ._words import some_of
 from .fit_result import Fit
 from ..engine._noise import Rng
 from ..engine._validation import UNPRINTABLE
+from ..engine._wording import count
 from ..engine.panel import Panel
 from ..engine.scenario import Scenario
 from ..errors import InputError

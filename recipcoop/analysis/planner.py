@@ -23,9 +23,10 @@ from recipcoop.analysis._trials import (
     start_batch,
     width,
 )
-from ._words import count, summary_html
+from ._words import summary_html
 from ..engine._state import check_size
 from ..engine._validation import Length, Number, Positive, Record
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..engine.simulation import _check_scenario
 from ..engine.timeline import Event

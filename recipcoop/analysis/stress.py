@@ -24,11 +24,12 @@ from recipcoop.analysis._trials import (
     read_seeds,
     width,
 )
-from ._words import IN_PYTHON, count, ranked, summary_html
+from ._words import IN_PYTHON, ranked, summary_html
 from .translation import _unheeded_marks
 from ..engine._links import per_link
 from ..engine._state import State, check_size
 from ..engine._validation import Fraction, Length, Record
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..engine.simulation import _check_scenario
 from ..errors import InputError, _suggest

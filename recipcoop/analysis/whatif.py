@@ -16,8 +16,9 @@ from pydantic import Field
 
 from ._paired import MEASURES, Common, paired, run_options
 from ._trials import Seeds, check_span, read_seeds
-from ._words import count, listing, summary_html
+from ._words import listing, summary_html
 from ..engine._validation import Fraction, Name, Record
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..engine.simulation import _check_scenario
 from ..errors import InputError

@@ -18,10 +18,11 @@ import numpy as np
 import pandas as pd
 
 from .._files import PathLike
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..errors import InputError
 from ._dependency_table import EXPECTED, apply_weights, read_dependency_table
-from ._draft import Dependency, Draft, clean, count, some
+from ._draft import Dependency, Draft, clean, some
 from ._grid import is_workbook
 from ._pistar import read_pistar
 from ._table import parse_table

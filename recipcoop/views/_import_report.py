@@ -19,10 +19,11 @@ from ..analysis._stress_findings import NOTHING
 from ..analysis._words import listing, without_hint
 from ..analysis.diagnosis import diagnose
 from ..analysis.stress import StressTest, stress_test
+from ..engine._wording import count
 from ..engine.scenario import Scenario
 from ..errors import InputError
 from ..formats._dependency_table import write_dependency_table
-from ..formats._draft import clean, count
+from ..formats._draft import clean
 from ..formats._keep import Output, same_file
 from ..formats.istar import _NOTHING, IStarModel
 from ..formats.scenario_file import _to_toml

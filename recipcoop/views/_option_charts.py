@@ -10,9 +10,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from ..analysis._words import count
 from ..analysis.planner import _AIMS, Plan
 from ..analysis.whatif import Comparison
+from ..engine._wording import count
 from ._style import GREY, Chart, colours, finish
 from .charts import _backdrop, _kept_periods, _period_axis
 

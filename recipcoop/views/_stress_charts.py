@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..analysis._stress_findings import NOTHING, about_moments
-from ..analysis._words import count, pairs
+from ..analysis._words import pairs
 from ..analysis.stress import StressTest
+from ..engine._wording import count
 from ._style import GREY, PALETTE, Chart, colours, finish
 from .charts import _backdrop, _kept_periods, _period_axis
 
